@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from striate_edge.acquisition import Acquisition
 from striate_edge.models import ModelStore
-from striate_edge.service import SILENT_HOST_NS, Keyboard, Service
+from striate_edge.service import SILENT_HOST_NS, HidOutput, Service
 from striate_protocol.clock import NS_PER_S, Clock, to_ns
 from striate_protocol.connection import Connection, Gap, OtherVersion, Received
 from striate_protocol.errors import StriateError
@@ -51,7 +51,7 @@ class Server:
         acquisition: Acquisition,
         models: ModelStore,
         listeners: Sequence[Listener] = (),
-        keyboard: Keyboard | None = None,
+        keyboard: HidOutput | None = None,
     ) -> None:
         self._clock = clock
         self._listeners = listeners

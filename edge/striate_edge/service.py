@@ -26,7 +26,7 @@ SILENT_HOST_NS = to_ns(5)
 _STATUS_NS = to_ns(0.1)
 
 
-class Keyboard(Protocol):
+class HidOutput(Protocol):
     @property
     def present(self) -> bool: ...
 
@@ -62,7 +62,7 @@ class Service:
         acquisition: Acquisition,
         models: ModelStore,
         send: Callable[[Hashable, m.Message], None],
-        keyboard: Keyboard | None = None,
+        keyboard: HidOutput | None = None,
     ) -> None:
         self.acquisition = acquisition
         self._models = models
@@ -213,7 +213,7 @@ class Service:
             return self.acquisition.source
         raise StriateError("a test signal is taken only while the simulated board is open")
 
-    def _gadget(self) -> Keyboard:
+    def _gadget(self) -> HidOutput:
         if self._keyboard is None:
             raise StriateError("this edge is no USB keyboard: run `striate-edge doctor` on it")
         return self._keyboard

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from striate_protocol.frames import SEQUENCE_MODULUS, Damage, Frame, FrameDecoder
+from striate_protocol.frames import SEQUENCE_MODULUS, Damage, FrameDecoder, LinkFrame
 from striate_protocol.links import Link
 from striate_protocol.messages import Message, MessageError, decode, encode
 from striate_protocol.version import MAJOR
@@ -44,7 +44,7 @@ class Connection:
 
     def send(self, message: Message) -> None:
         number, body = encode(message)
-        self._outgoing += Frame(MAJOR, number, self._sent, body).to_bytes()
+        self._outgoing += LinkFrame(MAJOR, number, self._sent, body).to_bytes()
         self._sent = (self._sent + 1) % SEQUENCE_MODULUS
 
     def flush(self) -> None:
@@ -60,7 +60,7 @@ class Connection:
                 found += [frame] if isinstance(frame, Damage) else self._read(frame)
         return found
 
-    def _read(self, frame: Frame) -> list[Received]:
+    def _read(self, frame: LinkFrame) -> list[Received]:
         if frame.version != MAJOR:
             return [OtherVersion(frame.version)]
         found: list[Received] = [] if self._expected in (None, frame.sequence) else [Gap()]

@@ -16,7 +16,7 @@ _HEADER_BYTES = _FIELDS.size + _CRC.size
 
 
 @dataclass(frozen=True, slots=True)
-class Frame:
+class LinkFrame:
     """One message. Every major version is framed alike, so a peer's version can always be read."""
 
     version: int
@@ -63,9 +63,9 @@ class FrameDecoder:
         """How much of an unfinished frame is waiting for the rest."""
         return len(self._buffer)
 
-    def feed(self, received: bytes) -> list[Frame | Damage]:
+    def feed(self, received: bytes) -> list[LinkFrame | Damage]:
         self._buffer += received
-        found: list[Frame | Damage] = []
+        found: list[LinkFrame | Damage] = []
         start = 0
         while step := self._read(start):
             start, event = step
@@ -77,7 +77,7 @@ class FrameDecoder:
         self._suspect_end = max(0, self._suspect_end - start)
         return found
 
-    def _read(self, start: int) -> tuple[int, Frame | Damage] | None:
+    def _read(self, start: int) -> tuple[int, LinkFrame | Damage] | None:
         """Where to read on, and what lay at `start`; None if that takes more bytes to tell."""
         buffer = self._buffer
         if not MAGIC.startswith(buffer[start : start + len(MAGIC)]):
@@ -97,7 +97,7 @@ class FrameDecoder:
         payload = bytes(buffer[body : body + length])
         if (zlib.crc32(payload, check),) != _CRC.unpack_from(buffer, body + length):
             return self._after_failure(start, end), Damage("a frame that fails its CRC")
-        return end, Frame(version, kind, sequence, payload)
+        return end, LinkFrame(version, kind, sequence, payload)
 
     def _next_magic(self, start: int) -> int:
         found = self._buffer.find(MAGIC, start + 1)

@@ -13,11 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from striate.bedside.monitor import Monitor
+from striate.bedside.signal.monitor import SignalMonitor
 from striate.decoders import TrainSettings, untrained_model
 from striate.device import Device
 from striate.paradigms import load_paradigm
-from striate.session.opening import simulated_board
 from striate.session.spelling import spell
 from striate.simulation import Participant
 from tests.host.bedside.ward import Strong, Ward
@@ -29,12 +28,12 @@ MESSAGE = "Could you open the window and read me the letter from my sister?"
 class TimedWard(Ward):
     """Once `window` is set, it draws each frame there and times the loop."""
 
-    def __init__(self, rehearsal, screen):
-        super().__init__(rehearsal, screen)
+    def __init__(self, patient, screen):
+        super().__init__(patient, screen)
         self.window, self.costs_ms = None, {True: [], False: []}
         self._began_ns = 0
         self.edge.turn = self._left_out(self.edge.turn)
-        self.station._feed = self._left_out(self.station._feed)
+        self.patient.see = self._left_out(self.patient.see)
 
     def show(self, frame):
         if self.window is None:
@@ -58,19 +57,19 @@ class TimedWard(Ward):
 
 def two_hundred_targets(window, folder):
     ward, paradigm = TimedWard(None, window.screen), load_paradigm("grid:rows=10,columns=20")
-    ward.keys, station = list, ward.station
-    station.flicker_allowed, station.device = True, Device(ward.edge)
-    station.participant = Participant(0, 66)
-    with closing(station):
-        board = station.edge.configure(simulated_board(station.participant))
+    ward.keys, console = list, ward.console
+    console.flicker_allowed, console.device = True, Device(ward.edge)
+    ward.patient.participant = Participant(0, 66)
+    with closing(console):
+        board = console.edge.configure(ward.patient.board)
         settings = TrainSettings("fbcca", window_s=1.0)
         model = untrained_model(paradigm.stimulus(60), board.channels, board.rate_hz, settings)
         with (
-            station.recording(folder / "run.xdf", paradigm.spec),
-            station.listening(Monitor(board).hear),
+            console.recording(folder / "run.xdf", paradigm.spec),
+            console.listening(SignalMonitor(board).hear),
         ):
             ward.window = window
-            spell(station, station.view(paradigm), model, range(0, 200, 12))
+            spell(console, console.view(paradigm), model, range(0, 200, 12))
     return ward.costs_ms
 
 

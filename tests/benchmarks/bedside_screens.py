@@ -11,8 +11,8 @@ from unittest.mock import patch
 
 from PIL import Image
 
-from striate.bedside.keys import Action, Key
-from striate.bedside.view import WAKE_KEY
+from striate.bedside.writing.keys import Action, Key
+from striate.bedside.writing.view import WAKE_KEY
 from striate.display.settings import parse_size_px
 from striate.simulation.traits import Condition
 from tests.host.bedside.ward import LETTERS, NAME, Ward
@@ -54,7 +54,7 @@ def first_use(ward, picture):
     yield from ward.until("Look at a key")
     yield from ward.select(Action.HELP)
     yield from picture("help", "CALLING", "enter")
-    person = ward.station.participant
+    person = ward.patient.participant
     person.condition = Condition(faults={"O1": "railed"})
     yield from picture("one-electrode", "Check the electrodes")
     person.condition = Condition(faults=dict.fromkeys(person.channels[:6], "railed"))
@@ -75,11 +75,11 @@ def second_use(ward, picture):
 def failed_check(ward, picture):
     yield from ward.arrive()
     ward.press("enter")
-    ward.station.participant.condition = Condition(response=0)
+    ward.patient.participant.condition = Condition(response=0)
     yield from picture("check", "A short check", "enter")
     yield from picture("check-failed", "not passed", "enter")
     yield from ward.answer("marked in red", "enter")
-    with patch("striate.bedside.fitting.HOPELESS_SHARE", 0):
+    with patch("striate.bedside.setup.calibration.HOPELESS_SHARE", 0):
         yield from picture("block", "is done", "f")
     yield from picture("not-good-enough", "Not good enough")
 

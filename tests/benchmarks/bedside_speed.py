@@ -15,11 +15,10 @@ from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
-from striate.bedside.conversation import Conversation
-from striate.bedside.flow import Request
-from striate.bedside.keys import Action
-from striate.bedside.opening import spell_at_bedside
-from striate.bedside.rehearsal import Rehearsal
+from striate.bedside.flow import FlowOptions
+from striate.bedside.writing.composer import Composer
+from striate.bedside.writing.keys import Action
+from striate.demo.bedside import SimulatedPatient, simulate_bedside
 from tests.benchmarks.prediction import conversation
 
 SEEDS = range(3)
@@ -28,8 +27,10 @@ SENTENCES = 6
 
 def run(home, seed, wishes, predicting=True):
     os.environ["STRIATE_HOME"] = str(home)
-    with patch("striate.bedside.flow.Conversation", partial(Conversation, predicting=predicting)):
-        return spell_at_bedside(Request(changes={"record": False}), None, Rehearsal(seed, wishes))
+    with patch("striate.bedside.flow.Composer", partial(Composer, predicting=predicting)):
+        return simulate_bedside(
+            FlowOptions(changes={"record": False}), None, SimulatedPatient(seed, wishes)
+        )
 
 
 def main():

@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from striate.session.stored import read_run
+from striate.recordings.formats.run_file import read_run
 
 KILLS = 5
 
@@ -24,7 +24,7 @@ def lost_s(path: Path, after_s: float) -> float:
         time.sleep(after_s)
         demo.kill()
         age_s = time.monotonic() - made_s
-    recording = read_run(path).tape.recording()
+    recording = read_run(path).builder.recording()
     return age_s - recording.eeg_uv.shape[1] / recording.rate_hz
 
 

@@ -19,8 +19,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from striate.device import Decision, Device, Onset, Samples
+from striate.recordings.builder import Setup
 from striate.session.recorder import Recorder
-from striate.session.tape import Setup
 from striate_native import Engine
 from striate_protocol.clock import to_ns
 from tests.benchmarks import amplifiers

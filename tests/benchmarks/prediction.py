@@ -13,8 +13,8 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 
-from striate.bedside.keyboard import Keyboard
-from striate.bedside.typist import selections
+from striate.bedside.writing.keyboard import Keyboard
+from striate.demo.typist import selections
 from striate.language import Predictor, english
 from striate.language.text import sentences
 

@@ -21,8 +21,9 @@ import numpy as np
 from scipy import signal
 
 from striate.recordings import read_recording
-from striate.session.opening import virtual_rig
+from striate.session.opening import open_loop
 from striate.simulation import Participant, Traits
+from striate.simulation.person import SimulatedPerson
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import DWELL_S
 from striate.tracking.opening import simulated_calibration
@@ -55,17 +56,17 @@ def model_of(seed, response, recipe="default", still_centre=False):
 
 
 def task(model, participant, name, trials=None, dwell_s=None):
-    with virtual_rig(participant) as rig:
-        rig.edge.upload(model, rig.display.refresh_hz)
-        cursor = Cursor(rig, model, dwell_s=dwell_s)
+    with open_loop(SimulatedPerson(participant)) as loop:
+        loop.edge.upload(model, loop.display.refresh_hz)
+        cursor = Cursor(loop, model, dwell_s=dwell_s)
         return summarise(list(run_task(cursor, name, task_targets(name, 0, trials))))
 
 
 def looking_away(model, participant):
     """After a glance at the cursor: the clicks, and how far it travels."""
-    with virtual_rig(participant) as rig:
-        rig.edge.upload(model, rig.display.refresh_hz)
-        cursor, travel_px = Cursor(rig, model, dwell_s=DWELL_S), 0.0
+    with open_loop(SimulatedPerson(participant)) as loop:
+        loop.edge.upload(model, loop.display.refresh_hz)
+        cursor, travel_px = Cursor(loop, model, dwell_s=DWELL_S), 0.0
         while cursor.run_s < AWAY_S:
             before = cursor.place
             cursor.look_at(before if cursor.run_s < 0.3 else None)

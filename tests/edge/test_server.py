@@ -18,7 +18,7 @@ from striate_protocol import messages as m
 from striate_protocol.clock import VirtualClock
 from striate_protocol.connection import Connection
 from striate_protocol.errors import StriateError
-from striate_protocol.frames import Frame, FrameDecoder
+from striate_protocol.frames import FrameDecoder, LinkFrame
 from striate_protocol.links import Link, LinkError
 from tests.edge.speller import CHANNELS, model, only, spell
 
@@ -57,11 +57,11 @@ def test_garbage_and_an_oversized_frame_get_a_fault_and_the_edge_goes_on(edge, m
     device = ready(edge)
     with monkeypatch.context() as patch:
         patch.setattr(frames, "MAX_PAYLOAD_BYTES", 2**21)
-        oversized = Frame(1, 1, 0, bytes(2**21)).to_bytes()
+        oversized = LinkFrame(1, 1, 0, bytes(2**21)).to_bytes()
     for content, named in [
         (b"GET / HTTP/1.1\r\n\r\n", "no Striate frame"),
         (oversized, "over the limit"),
-        (Frame(1, 1, 0, b"\xc1").to_bytes(), "malformed Hello"),
+        (LinkFrame(1, 1, 0, b"\xc1").to_bytes(), "malformed Hello"),
     ]:
         (fault,) = Peer(edge, None).say(content)
         assert named in fault.message
@@ -88,7 +88,7 @@ def test_no_body_of_any_message_stops_the_edge(data):
         number = data.draw(st.sampled_from([5, 22, 22, 32, 34, 34, 35, 38]))
         key = data.draw(st.sampled_from(m.TYPES[number].__struct_fields__))
         body = msgspec.msgpack.encode(valid | {key: data.draw(JUNK)})
-        peer.say(Frame(1, number, sequence, body).to_bytes())
+        peer.say(LinkFrame(1, number, sequence, body).to_bytes())
         edge.clock.sleep_until(edge.clock.now_ns() + 10**9)
     peer.connection.link.close()
     assert spell(ready(edge), 1).target == 1
@@ -163,7 +163,7 @@ def test_the_mouse_button_of_a_silent_host_is_let_go(edge):
 
 def test_a_host_that_stops_in_the_middle_of_a_frame_is_sent_away(edge):
     peer = Peer(edge)
-    peer.say(Frame(1, 32, 1, bytes(9000)).to_bytes()[:100])
+    peer.say(LinkFrame(1, 32, 1, bytes(9000)).to_bytes()[:100])
     edge.clock.sleep_until(4 * 10**9)
     assert only(peer.say(), m.Status)
     with pytest.raises(LinkError):
@@ -209,7 +209,7 @@ def rewriting(edge, direction, change):
         def rewrite(content):
             for frame in FrameDecoder().feed(content):
                 for version, kind, body in change(frame):
-                    send(Frame(version, kind, next(numbers), body).to_bytes())
+                    send(LinkFrame(version, kind, next(numbers), body).to_bytes())
 
         ends[direction].send = rewrite
         return ends

@@ -11,9 +11,9 @@ import zlib
 import atheris
 
 with atheris.instrument_imports(include=["striate_protocol.frames"]):
-    from striate_protocol.frames import MAGIC, MAX_PAYLOAD_BYTES, Damage, Frame, FrameDecoder
+    from striate_protocol.frames import MAGIC, MAX_PAYLOAD_BYTES, Damage, FrameDecoder, LinkFrame
 
-LAST = Frame(1, 1, 1, b"the decoder has recovered")
+LAST = LinkFrame(1, 1, 1, b"the decoder has recovered")
 
 
 def _piece(recipe):
@@ -26,7 +26,7 @@ def _piece(recipe):
         fields = struct.pack("<2sBBII", MAGIC, 1, 2, 3, length)
         return fields + struct.pack("<I", zlib.crc32(fields))
     frame = bytearray(
-        Frame(number(0, 255), number(0, 255), number(0, 2**32 - 1), content).to_bytes()
+        LinkFrame(number(0, 255), number(0, 255), number(0, 2**32 - 1), content).to_bytes()
     )
     at = number(0, len(frame) - 1)
     if kind == 2:

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from striate.decoders.scoring import score_trials
-from striate.device import playing
 from striate.recordings import Recording
+from striate.replay import playing
 from striate_edge.sources import playback
 from striate_native import kernels
 from striate_protocol.errors import StriateError

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from striate_protocol import frames
 from striate_protocol.errors import StriateError
-from striate_protocol.frames import MAGIC, MAX_PAYLOAD_BYTES, Damage, Frame, FrameDecoder
+from striate_protocol.frames import MAGIC, MAX_PAYLOAD_BYTES, Damage, FrameDecoder, LinkFrame
 
 BYTE = st.integers(0, 255)
-FRAMES = st.builds(Frame, BYTE, BYTE, st.integers(0, 2**32 - 1), st.binary(max_size=60))
+FRAMES = st.builds(LinkFrame, BYTE, BYTE, st.integers(0, 2**32 - 1), st.binary(max_size=60))
 NOISE = st.lists(st.sampled_from([MAGIC, MAGIC[:1]]) | st.binary(max_size=20)).map(b"".join)
-GOOD = Frame(1, 2, 7, b"\x80")
+GOOD = LinkFrame(1, 2, 7, b"\x80")
 
 
 def header(length):
@@ -26,7 +26,7 @@ def decode(stream, step=None):
 
 
 def whole(events):
-    return [event for event in events if isinstance(event, Frame)]
+    return [event for event in events if isinstance(event, LinkFrame)]
 
 
 def test_the_worked_example_of_the_specification():
@@ -43,7 +43,7 @@ def test_every_frame_is_found_among_noise_however_the_bytes_are_split(parts, ste
 
 
 def test_any_flipped_bit_costs_that_frame_alone_and_at_once():
-    victim = Frame(1, 9, 6, b"a letter").to_bytes()
+    victim = LinkFrame(1, 9, 6, b"a letter").to_bytes()
     for bit in range(8 * len(victim)):
         hit = bytearray(victim)
         hit[bit // 8] ^= 1 << bit % 8
@@ -53,7 +53,7 @@ def test_any_flipped_bit_costs_that_frame_alone_and_at_once():
 
 
 def test_frames_swallowed_by_one_that_was_cut_short_are_recovered():
-    victim = Frame(1, 9, 6, bytes(50)).to_bytes()
+    victim = LinkFrame(1, 9, 6, bytes(50)).to_bytes()
     for kept in range(1, len(victim)):
         assert whole(decode(victim[:kept] + 4 * GOOD.to_bytes(), 3)) == 4 * [GOOD]
 
@@ -66,10 +66,10 @@ def test_an_oversized_frame_is_refused_by_its_header():
 
 
 def test_the_largest_frame_passes_and_one_byte_more_is_not_sent():
-    largest = Frame(1, 2, 3, bytes(MAX_PAYLOAD_BYTES))
+    largest = LinkFrame(1, 2, 3, bytes(MAX_PAYLOAD_BYTES))
     assert decode(largest.to_bytes(), 65536) == [largest]
     with pytest.raises(StriateError, match="in parts"):
-        Frame(1, 2, 3, bytes(MAX_PAYLOAD_BYTES + 1)).to_bytes()
+        LinkFrame(1, 2, 3, bytes(MAX_PAYLOAD_BYTES + 1)).to_bytes()
 
 
 @pytest.mark.parametrize("unit", [MAGIC, MAGIC[:1], b"\0", header(5000)])

@@ -12,7 +12,7 @@ import pytest
 
 from striate.device import Device
 from striate_protocol.errors import StriateError
-from striate_protocol.frames import Frame
+from striate_protocol.frames import LinkFrame
 from striate_protocol.links.address import NetworkAddress, parse_address
 from striate_protocol.links.tcp import TcpListener
 from striate_protocol.messages import BoardSettings
@@ -90,7 +90,7 @@ def test_strangers_who_call_first_are_not_paired_and_do_not_end_the_wait(door, t
     confirm = exchange.confirmation(fingerprint(host.certificate()), quiet)
     with ThreadPoolExecutor(1) as pool:
         waiting = pool.submit(exchange.pair_with_host, edge, door, confirm, quiet, PATIENCE_S)
-        for junk in (b"GET / HTTP/1.0\r\n\r\n", Frame(1, 240, 0, b"no certificate").to_bytes()):
+        for junk in (b"GET / HTTP/1.0\r\n\r\n", LinkFrame(1, 240, 0, b"no certificate").to_bytes()):
             with socket.create_connection((address.host, address.port)) as caller:
                 caller.sendall(junk)
         with pytest.raises(PairingError, match="did not confirm"):

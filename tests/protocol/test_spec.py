@@ -9,7 +9,7 @@ import pytest
 
 from striate_protocol import messages as m
 from striate_protocol.connection import Connection, Gap
-from striate_protocol.frames import Damage, Frame
+from striate_protocol.frames import Damage, LinkFrame
 from striate_protocol.links import memory_pair
 from striate_protocol.version import MAJOR, MINOR
 
@@ -63,7 +63,7 @@ def test_a_message_is_written_byte_for_byte(vector):
     (message,) = received(bytes.fromhex(vector["frame"]))
     number, body = m.encode(message)
     assert type(message).__name__ == vector["name"]
-    assert Frame(MAJOR, number, vector["sequence"], body).to_bytes().hex() == vector["frame"]
+    assert LinkFrame(MAJOR, number, vector["sequence"], body).to_bytes().hex() == vector["frame"]
 
 
 @each("refused")
@@ -76,7 +76,7 @@ def test_wrong_bytes_give_no_message(vector):
 def test_the_worked_example():
     example = SPEC.partition("### A worked example")[2].split("```")[1]
     content = bytes.fromhex("".join(line.split("  ")[0] for line in example.splitlines()))
-    assert content == Frame(MAJOR, 35, 2, m.encode(m.Cancel(7))[1]).to_bytes()
+    assert content == LinkFrame(MAJOR, 35, 2, m.encode(m.Cancel(7))[1]).to_bytes()
 
 
 def test_every_message_has_a_vector_and_a_row_with_its_fields_in_order():

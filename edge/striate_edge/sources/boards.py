@@ -10,7 +10,7 @@ import numpy as np
 
 from striate_edge.sources.ftdi import shorten_latency_timer
 from striate_edge.sources.library import RingBuffer, brainflow
-from striate_edge.sources.profiles import NUMBERED, Profile, profile_of
+from striate_edge.sources.profiles import NUMBERED, BoardTraits, profile_of
 from striate_edge.sources.source import Delivery, check_options, choose_inputs, numbered
 from striate_protocol.clock import Clock
 from striate_protocol.errors import StriateError
@@ -116,7 +116,7 @@ class BrainFlowSource:
         return rate_hz
 
 
-def _profile(settings: BoardSettings) -> Profile:
+def _profile(settings: BoardSettings) -> BoardTraits:
     if settings.board != PLAYBACK:
         return profile_of(settings.board)
     if NUMBERED_OPTION.items() <= settings.options.items():

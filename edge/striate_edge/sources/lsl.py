@@ -7,6 +7,7 @@ import numpy as np
 from striate_edge.sources.source import Delivery, check_options, choose_inputs, numbered
 from striate_protocol.clock import Clock, to_ns
 from striate_protocol.errors import StriateError
+from striate_protocol.installing import install_command
 from striate_protocol.messages import MAX_CHANNELS, MAX_RATE_HZ, Board, BoardSettings, Eeg
 
 LSL = "lsl"
@@ -83,7 +84,7 @@ def _pylsl() -> Any:
         import pylsl
     except (ImportError, RuntimeError) as error:
         raise StriateError(
-            f"LSL amplifiers need pylsl and liblsl ({error}): pip install 'striate[lsl]'"
+            f"LSL amplifiers need pylsl and liblsl ({error}): {install_command('pylsl')}"
         ) from None
     return pylsl
 

@@ -40,7 +40,7 @@ class Counter:
 
 
 @dataclass(frozen=True)
-class Profile:
+class BoardTraits:
     counter: Counter | None = None
     """None where there is none, or it is made by the driver and so hides loss."""
     uv_per_unit: float = 1.0
@@ -48,22 +48,24 @@ class Profile:
     """Makes the board send its analog inputs, where a photodiode goes."""
 
 
-NUMBERED = Profile(Counter(_NO_WRAP))
+NUMBERED = BoardTraits(Counter(_NO_WRAP))
 """Microvolts, and a counter that holds each sample's index."""
 
 _BYTE = Counter(256)
 _PROFILES = {
     # The first name that a board's name starts with.
-    "synthetic": Profile(_BYTE),
-    "cyton_daisy": Profile(Counter(256, step=2), analog_command="/2"),
-    "cyton": Profile(_BYTE, analog_command="/2"),
-    "ganglion_wifi": Profile(_BYTE),
-    "ganglion": Profile(Counter(100, samples_per_packet=2)),
-    "freeeeg": Profile(_BYTE),
-    "ant_neuro": Profile(Counter(_NO_WRAP), uv_per_unit=1e6),
+    "synthetic": BoardTraits(_BYTE),
+    "cyton_daisy": BoardTraits(Counter(256, step=2), analog_command="/2"),
+    "cyton": BoardTraits(_BYTE, analog_command="/2"),
+    "ganglion_wifi": BoardTraits(_BYTE),
+    "ganglion": BoardTraits(Counter(100, samples_per_packet=2)),
+    "freeeeg": BoardTraits(_BYTE),
+    "ant_neuro": BoardTraits(Counter(_NO_WRAP), uv_per_unit=1e6),
     "unicorn": NUMBERED,
 }
 
 
-def profile_of(board: str) -> Profile:
-    return next((found for name, found in _PROFILES.items() if board.startswith(name)), Profile())
+def profile_of(board: str) -> BoardTraits:
+    return next(
+        (found for name, found in _PROFILES.items() if board.startswith(name)), BoardTraits()
+    )

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
+from striate.electrodes import COLUMNS, ELECTRODE_SETS
 from striate.recordings.recording import Recording
-from striate.simulation.electrodes import COLUMNS, ELECTRODE_SETS
 
 Montage = tuple[str, ...]
 

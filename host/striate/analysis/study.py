@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from striate.recordings.formats.npz import to_arrays
 from striate.recordings.recording import Recording
 from striate_protocol.errors import StriateError
+from striate_protocol.installing import install_command
 from striate_protocol.storage import data_folder, write_atomically
 
 _CONNECT_S = 10
@@ -126,7 +127,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise StriateError("--scheduler needs Dask: pip install 'striate[dask]'") from None
+        raise StriateError(f"--scheduler needs Dask: {install_command('distributed')}") from None
     try:
         client = Client(address, timeout=_CONNECT_S)
     except (OSError, ValueError) as error:

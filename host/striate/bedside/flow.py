@@ -1,53 +1,52 @@
 """The guided flow, from choosing a person to their keyboard."""
 
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from striate.bedside import amplifier, fitting, pages
-from striate.bedside.care import Care
-from striate.bedside.conversation import Conversation
-from striate.bedside.decoding import Decoder
-from striate.bedside.keyboard import Keyboard
-from striate.bedside.keys import Key
-from striate.bedside.monitor import Monitor, Wear
+from striate.bedside import pages
+from striate.bedside.console import CarerConsole, CheckAgain
+from striate.bedside.hooks import Hooks
 from striate.bedside.profile import Profile, ProfileError, Profiles
-from striate.bedside.rehearsal import Rehearsal
-from striate.bedside.settings_page import edit_settings
-from striate.bedside.short_check import short_check
-from striate.bedside.station import CheckAgain, Station
-from striate.bedside.talk import Talk
-from striate.bedside.typist import selections
-from striate.bedside.view import keyboard_paradigm
-from striate.device import BoardSettings, Device
+from striate.bedside.setup import amplifier, calibration
+from striate.bedside.setup.settings_page import edit_settings
+from striate.bedside.setup.short_check import short_check
+from striate.bedside.signal.decoding import Decoder
+from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
+from striate.bedside.signal.supervisor import TrialSupervisor
+from striate.bedside.states import BedsideState, Call, Event
+from striate.bedside.writing.composer import Composer
+from striate.bedside.writing.spelling_loop import SpellingLoop
+from striate.bedside.writing.view import keyboard_paradigm
 from striate.display.frame import RED
-from striate.session.opening import simulated_board
-from striate.session.rig import Stopped
+from striate.outlet import Publish
+from striate.session.frame_loop import Stopped
 from striate_protocol.errors import StriateError
 
 _SPARE_DISK_BYTES = 500 * 2**20
 """Recording stops here, so that the transcript always has room."""
 _LAST_ALARM_S = 30.0
 _NEW_PERSON = "Somebody new"
-_SIMULATED_PERSON = "Simulated"
 
 
 @dataclass(frozen=True)
-class Request:
+class FlowOptions:
     """What the command line asked for."""
 
     profile: str | None = None
     changes: Mapping[str, Any] = field(default_factory=dict)
     """Fields of `Settings`, to be remembered."""
-    board: BoardSettings | None = None
     words: Path | None = None
     english: bool = False
     record: Path | None = None
     unattended: bool = False
+    folder: str = "profiles"
+    fallback_profile: str | None = None
+    """Used if nobody is there to ask, and there is no profile yet."""
 
 
 @dataclass
@@ -62,20 +61,16 @@ class Summary:
 
 
 class Flow:
-    """`open_device` gets the edge's address, or None for one on this machine."""
-
     def __init__(
         self,
-        station: Station,
-        request: Request,
-        open_device: Callable[[str | None], Device],
-        publish: Callable[[int, Key, float], None] = lambda *_: None,
-        rehearsal: Rehearsal | None = None,
+        console: CarerConsole,
+        options: FlowOptions,
+        hooks: Hooks,
+        publish: Publish = lambda _: None,
     ) -> None:
-        self._station, self._request, self._open_device = station, request, open_device
-        self._publish, self._rehearsal = publish, rehearsal
-        self._profiles = Profiles(simulated=rehearsal is not None)
-        self._record_to = request.record
+        self._console, self._options, self._hooks, self._publish = console, options, hooks, publish
+        self._profiles = Profiles(options.folder)
+        self._record_to = options.record
         self._alone = False
         self._summary = Summary()
 
@@ -86,194 +81,189 @@ class Flow:
         except Stopped:
             pass
         except Exception as error:
-            if self._station.relied_on or (self._request.unattended and self._profiles.last()):
+            relied_on = Call.UNARMED not in self._console.state
+            if relied_on or (self._options.unattended and self._profiles.last()):
                 self._last_alarm(error)
             raise
         return self._summary
 
     def _run(self) -> None:
-        station = self._station
+        console = self._console
         profile = self._open_profile()
         self._warn(profile)
         loading = pages.page(profile.name, "Loading the words.", "Esc: stop")
-        conversation = station.work(loading, partial(Conversation, profile, station.voice))
-        self._summary.said = conversation.said
-        with closing(conversation):
-            simulated = self._seat(profile, conversation.keyboard.alphabet)
-            board = simulated or self._request.board or profile.settings.board
-            station.trouble = "the edge device or the amplifier was not found"
-            amplifier.connect(station, partial(self._open_device, profile.settings.edge or None))
+        composer = console.work(loading, partial(Composer, profile, console.voice))
+        self._summary.said = composer.said
+        with closing(composer):
+            fixed = self._hooks.amplifier(profile, composer.keyboard.alphabet)
+            board = fixed or console.person.board or profile.settings.board
+            console.trouble = "the edge device or the amplifier was not found"
+            amplifier.connect(console, profile.settings.edge or None)
             while True:
-                monitor = Monitor(amplifier.find_amplifier(station, profile, board))
-                station.work(loading, station.edge.stream)
-                with station.listening(monitor.hear):
-                    if self._wear(profile, conversation, monitor):
-                        return
-                board = simulated
+                with suppress(CheckAgain):
+                    console.state.fire(Event.SET_UP)
+                    monitor = SignalMonitor(amplifier.find_amplifier(console, profile, board))
+                    console.work(loading, console.edge.stream)
+                    with console.listening(monitor.hear):
+                        self._use_amplifier(profile, composer, monitor)
+                    board = fixed
 
-    def _wear(self, profile: Profile, conversation: Conversation, monitor: Monitor) -> bool:
-        """All that happens with one amplifier. False if the carer wants another."""
-        station = self._station
+    def _use_amplifier(self, profile: Profile, composer: Composer, monitor: SignalMonitor) -> None:
+        """Returns when the carer wants another amplifier."""
+        console = self._console
         while True:
-            station.in_use, station.trouble = station.in_use or self._alone, ""
+            console.trouble = ""
+            console.state.fire(Event.CAP_ON if self._alone else Event.SET_UP)
             try:
-                answer, wear = self._check_electrodes(profile, monitor)
-                if answer == "s":
-                    if edit_settings(station, profile):
-                        station.in_use = False
-                        return False
-                    continue
-                station.in_use = True
-                decoder = self._decoder(profile, monitor, calibrating=answer == "c")
-                self._talk(profile, conversation, monitor, wear, decoder)
+                answer, history = self._check_electrodes(profile, monitor)
+                if answer != "s":
+                    console.state.fire(Event.CAP_ON)
+                    decoder = self._decoder(profile, monitor, calibrating=answer == "c")
+                    self._spell(profile, composer, monitor, history, decoder)
+                elif edit_settings(console, profile):
+                    return
             except CheckAgain:
-                station.attended, station.relied_on, self._alone = station.watched, False, False
-            else:
-                return True
+                console.attended, self._alone = console.display.visible, False
 
     def _open_profile(self) -> Profile:
-        station, request = self._station, self._request
-        if request.record and (request.record.exists() or not request.record.parent.is_dir()):
-            raise StriateError(f"cannot record to {request.record}: name a new file in a folder")
-        name = request.profile
-        if request.unattended or not station.attended:
-            name = (
-                name or self._profiles.last() or (None if station.attended else _SIMULATED_PERSON)
-            )
+        console, options = self._console, self._options
+        if options.record and (options.record.exists() or not options.record.parent.is_dir()):
+            raise StriateError(f"cannot record to {options.record}: name a new file in a folder")
+        name = options.profile
+        if options.unattended or not console.attended:
+            fallback = None if console.attended else options.fallback_profile
+            name = name or self._profiles.last() or fallback
         profile = self._profiles.open(name) if name else self._choose_profile()
-        settings = replace(profile.settings, **request.changes)
-        self._alone = request.unattended and profile.model_path.exists()
-        self._alone &= settings.flicker_accepted or not station.watched
+        settings = replace(profile.settings, **options.changes)
+        self._alone = options.unattended and profile.model_path.exists()
+        self._alone &= settings.flicker_accepted or not console.display.visible
         if self._alone:
-            station.attended, station.relied_on = False, True
-        if request.words or request.english:
-            profile.keep_word_list(request.words)
-        station.remember(profile, settings)
-        station.voice.name = settings.voice
+            console.attended = False
+            console.state.fire(Event.RELY)
+        if options.words or options.english:
+            profile.keep_word_list(options.words)
+        console.remember(profile, settings)
+        console.voice.name = settings.voice
         if settings.screen_deg:
-            station.screen = replace(station.screen, width_deg=settings.screen_deg)
-        station.tell(f"Profile {profile.name}, in {profile.folder}")
+            console.screen = replace(console.screen, width_deg=settings.screen_deg)
+        console.tell(f"Profile {profile.name}, in {profile.folder}")
         self._summary.profile = profile.name
         return profile
 
     def _choose_profile(self) -> Profile:
-        station, names = self._station, self._profiles.names()
-        if names and (row := station.choose("Who is it?", [*names, _NEW_PERSON])) < len(names):
+        console, names = self._console, self._profiles.names()
+        if names and (row := console.choose("Who is it?", [*names, _NEW_PERSON])) < len(names):
             return self._profiles.open(names[row])
         note = "It names a private folder for this person's calibration, words and settings."
         while True:
             try:
-                return self._profiles.open(station.enter("What is the person's name?", note))
+                return self._profiles.open(console.enter("What is the person's name?", note))
             except ProfileError as error:
                 note = pages.sentence(str(error))
 
     def _warn(self, profile: Profile) -> None:
         """Every carer who starts it sees the warning; alone, the earlier acceptance stands."""
-        station = self._station
-        station.flicker_allowed |= self._alone
-        if not station.flicker_allowed:
-            station.tell("Flickering light ahead: read the warning on the screen")
-            station.warn()
-            station.remember(profile, replace(profile.settings, flicker_accepted=True))
+        console = self._console
+        console.flicker_allowed |= self._alone
+        if not console.flicker_allowed:
+            console.tell("Flickering light ahead: read the warning on the screen")
+            console.warn()
+            console.remember(profile, replace(profile.settings, flicker_accepted=True))
 
-    def _seat(self, profile: Profile, alphabet: str) -> BoardSettings | None:
-        if self._rehearsal is None:
-            return None
-        for message in self._rehearsal.wishes:
-            if isinstance(message, str):
-                selections(Keyboard(alphabet, None), message)
-        # Each visit has its own noise, so that a check never replays the calibration.
-        visit = int(profile.model_path.exists())
-        self._station.participant = self._rehearsal.seat(profile.settings.montage, visit)
-        return simulated_board(self._station.participant)
+    def _check_electrodes(
+        self, profile: Profile, monitor: SignalMonitor
+    ) -> tuple[str, ContactHistory]:
+        console, calibrated = self._console, profile.model_path.exists()
+        self._hooks.checking_electrodes(console, True)
+        try:
+            answer, contacts = amplifier.check_electrodes(console, monitor, calibrated)
+        finally:
+            self._hooks.checking_electrodes(console, False)
+        console.trouble = ""
+        return answer, ContactHistory(contacts)
 
-    def _check_electrodes(self, profile: Profile, monitor: Monitor) -> tuple[str, Wear]:
-        station, calibrated = self._station, profile.model_path.exists()
-        with ExitStack() as stack:
-            if self._rehearsal:
-                stack.enter_context(station.listening(self._rehearsal.mend_cap))
-                stack.callback(self._rehearsal.mend_cap)
-            answer, contacts = amplifier.check_electrodes(station, monitor, calibrated)
-        station.trouble = ""
-        return answer, Wear(contacts)
-
-    def _decoder(self, profile: Profile, monitor: Monitor, calibrating: bool) -> Decoder:
-        station = self._station
+    def _decoder(self, profile: Profile, monitor: SignalMonitor, calibrating: bool) -> Decoder:
+        console = self._console
         model, why = None, ""
         if not calibrating:
-            model, why = fitting.stored_model(station, profile, monitor.board)
+            model, why = calibration.stored_model(console, profile, monitor.board)
         if model:
-            decoder = station.aside(partial(Decoder, model))
-            if self._alone or short_check(station, profile, monitor, decoder):
+            decoder = console.aside(partial(Decoder, model))
+            if self._alone or short_check(console, profile, monitor, decoder):
                 return decoder
         if self._alone:
             # With nobody looking, a calibration would only replace a good model by noise.
-            station.attended, self._alone = station.watched, False
-            station.call()
-        model = fitting.calibrated_model(station, profile, why)
+            console.attended, self._alone = console.display.visible, False
+            console.state.fire(Event.HELP)
+        model = calibration.calibrated_model(console, profile, why)
         self._summary.calibrated = True
-        return station.aside(partial(Decoder, model))
+        return console.aside(partial(Decoder, model))
 
-    def _talk(
+    def _spell(
         self,
         profile: Profile,
-        conversation: Conversation,
-        monitor: Monitor,
-        wear: Wear,
+        composer: Composer,
+        monitor: SignalMonitor,
+        history: ContactHistory,
         decoder: Decoder,
     ) -> None:
-        station = self._station
+        console = self._console
         with ExitStack() as stack, ExitStack() as recording:
             path = self._record(profile, recording)
             spare_disk = partial(self._spare_disk, path, recording)
-            care = Care(station, decoder, monitor, wear, spare_disk)
-            stack.enter_context(station.listening(care.hear))
-            talk = Talk(station, profile, conversation, care, self._publish, self._rehearsal)
-            station.relied_on, began_host_ns = True, station.host_ns
-            station.voice.rehearse()
-            if profile.settings.hid and "hid" not in station.edge.capabilities:
-                care.report("the edge device is no USB keyboard, so nothing is typed elsewhere")
+            supervisor = TrialSupervisor(console, decoder, monitor, history, spare_disk)
+            stack.enter_context(console.listening(supervisor.hear))
+            spelling = SpellingLoop(
+                console, profile, composer, supervisor, self._publish, self._hooks
+            )
+            began_host_ns = console.host_ns
+            console.voice.rehearse()
+            if profile.settings.hid and "hid" not in console.edge.capabilities:
+                supervisor.report(
+                    "the edge device is no USB keyboard, so nothing is typed elsewhere"
+                )
             try:
-                talk.run(resting=self._alone)
+                spelling.run(resting=self._alone)
             finally:
-                self._summary.selections += talk.selections
-                self._summary.seconds += station.seconds_since(began_host_ns)
+                self._summary.selections += spelling.selections
+                self._summary.seconds += console.seconds_since(began_host_ns)
 
     def _record(self, profile: Profile, recording: ExitStack) -> Path | None:
-        station, asked, self._record_to = self._station, self._record_to, None
+        console, asked, self._record_to = self._console, self._record_to, None
         if not profile.settings.record:
             return None
         try:
             path = asked or profile.new_recording_path()
-            recording.enter_context(station.recording(path, keyboard_paradigm().spec))
+            recording.enter_context(console.recording(path, keyboard_paradigm().spec))
         except OSError as error:
-            station.notice = f"Nothing is being recorded: {error.strerror or error}"
-            station.tell(station.notice)
+            console.notice = f"Nothing is being recorded: {error.strerror or error}"
+            console.tell(console.notice)
             return None
         return path
 
     def _spare_disk(self, path: Path | None, recording: ExitStack) -> None:
-        station = self._station
+        console = self._console
         notice = "The disk is nearly full, so the EEG is no longer recorded."
-        if path is None or station.notice == notice:
+        if path is None or console.notice == notice:
             return
         with suppress(OSError):
-            if station.aside(partial(shutil.disk_usage, path.parent)).free < _SPARE_DISK_BYTES:
+            if console.aside(partial(shutil.disk_usage, path.parent)).free < _SPARE_DISK_BYTES:
                 recording.close()
-                station.notice = notice
-                station.tell(notice)
+                console.notice = notice
+                console.tell(notice)
 
     def _last_alarm(self, error: Exception) -> None:
-        station = self._station
-        station.in_use = station.relied_on = False
-        station.device, device = None, station.device
-        station.voice.report_failure()
-        station.call()
+        console = self._console
+        console.state = BedsideState()
+        console.device, device = None, console.device
+        console.voice.report_failure()
+        console.state.fire(Event.RELY)
+        console.state.fire(Event.HELP)
         body = pages.sentence(str(error)[:400] or type(error).__name__)
         page = pages.page("The speller has stopped", body, "Enter: close", colour=RED)
         try:
             # The window itself may be what failed; the alarm must be heard all the same.
             with suppress(Exception):
-                station.ask(page, wait_s=_LAST_ALARM_S)
+                console.ask(page, wait_s=_LAST_ALARM_S)
         finally:
-            station.device = device
+            console.device = device

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from striate.bedside.electrodes import Contact
+from striate.bedside.signal.contacts import Contact
 from striate.display import Box, Disc, Frame, Group, Line, Shape, Text
 from striate.display.frame import AMBER, BLACK, BLUE, GREEN, MUTED, PANEL, RED, WHITE, Colour
+from striate.electrodes import position, scalp_xy
 from striate.language.text import capitalised
-from striate.simulation.electrodes import position, scalp_xy
 
 _LEFT, _WIDTH = -20.0, 40.0
 _MENU_ROWS = 6

@@ -8,8 +8,8 @@ from typing import Self
 
 import msgspec
 
-from striate.bedside.keyboard import MAX_PHRASE_CHARACTERS
-from striate.bedside.keys import PHRASE_KEYS
+from striate.bedside.writing.keyboard import MAX_PHRASE_CHARACTERS
+from striate.bedside.writing.keys import PHRASE_KEYS
 from striate.language import Lexicon, english, read_word_list
 from striate.session.recorder import new_recording_path
 from striate.textfile import read_text
@@ -144,10 +144,10 @@ class Profile:
 
 
 class Profiles:
-    """Simulated people are kept apart, so that a patient is never given one's decoder."""
+    """All the profiles in one of Striate's folders."""
 
-    def __init__(self, simulated: bool = False) -> None:
-        self._folder = data_folder("simulated-profiles" if simulated else "profiles")
+    def __init__(self, folder: str = "profiles") -> None:
+        self._folder = data_folder(folder)
         self._last_path = self._folder / ".last"
 
     def names(self) -> list[str]:

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from striate.cli.flags import Command, flag_group
-from striate.cli.output import note, print_json, progress, say
-from striate.cli.publishing import LslFlag
-from striate.cli.rigging import (
+from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
     RecordFlag,
@@ -20,6 +18,8 @@ from striate.cli.rigging import (
     takes_board,
     takes_display,
 )
+from striate.cli.output import note, print_json, progress, say
+from striate.cli.publishing import LslFlag
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
@@ -61,19 +61,11 @@ class Pointing:
             yield cursor
 
 
-def check_output(path: Path | None, flag: str, *suffixes: str) -> None:
-    """Refuse before the run what could not be written after it."""
-    if path and path.suffix.lower() not in suffixes:
-        raise StriateError(f"{flag} is {path}: it must end in {' or '.join(suffixes)}")
-    if path and (path.is_dir() or not path.parent.is_dir()):
-        raise StriateError(f"{flag} is {path}: it must be a file in a folder that exists")
-
-
-def rig_facts(cursor: "Cursor") -> dict[str, object]:
+def run_facts(cursor: "Cursor") -> dict[str, object]:
     return {
         "recipe": cursor.model.info.recipe,
-        "kernel": cursor.rig.edge.kernel,
-        "simulated": cursor.rig.participant is not None,
+        "kernel": cursor.loop.edge.kernel,
+        "simulated": cursor.loop.person.simulated,
     }
 
 

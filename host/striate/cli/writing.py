@@ -11,12 +11,20 @@ from striate_protocol.errors import StriateError
 OverwriteFlag = Annotated[bool, typer.Option("--overwrite", help="Replace it if it exists.")]
 
 
-def check_output(output: Path, recordings: Sequence[Path], overwrite: bool) -> None:
+def check_output(
+    output: Path,
+    recordings: Sequence[Path],
+    overwrite: bool,
+    suffixes: Sequence[str] = (),
+    flag: str = "--output",
+) -> None:
+    if suffixes and output.suffix.lower() not in suffixes:
+        raise StriateError(f"{flag} is {output}: it must end in {' or '.join(suffixes)}")
     if output.exists() and any(file.exists() and output.samefile(file) for file in recordings):
-        raise StriateError(f"{output} is the recording itself: give another --output")
+        raise StriateError(f"{output} is the recording itself: give another {flag}")
     if output.exists() and not output.is_file():
-        raise StriateError(f"{output} is not a file: give --output a file's name")
+        raise StriateError(f"{output} is not a file: give another {flag}")
     if output.exists() and not overwrite:
-        raise StriateError(f"{output} exists: give another --output, or --overwrite")
+        raise StriateError(f"{output} exists: give another {flag}, or --overwrite")
     if not output.parent.is_dir():
-        raise StriateError(f"there is no folder {output.parent}: make it, or give another --output")
+        raise StriateError(f"there is no folder {output.parent}: make it, or give another {flag}")

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from striate import dead_channels
 from striate.arrays import Bools, Floats
 from striate.decoders.runs import run_bounds
 from striate.decoders.settings import TrainingError
@@ -13,10 +14,7 @@ MAINS_HZ = (50.0, 60.0)
 
 _MOST_TRIALS = 64
 _LONGEST_S = 2.0
-_LARGEST_UV = 1e9
-"""The engine takes anything beyond this for a lost sample."""
 _FAULTY_SHARE = 0.2
-_STUCK_SHARE = 0.9
 _HUM_RATIO = 8.0
 
 
@@ -35,12 +33,12 @@ def excerpts(recording: Recording) -> Floats:
 
 def working_channels(raw: Floats, names: tuple[str, ...]) -> tuple[Bools, list[str]]:
     """(channels,) which to use, and a note for each kind of fault that left some out."""
-    lost = ~np.all(np.abs(raw) <= _LARGEST_UV, axis=-1)
+    lost = ~np.all(dead_channels.valid(raw), axis=-1)
     # Samples lost on all channels at once are the link's fault, and cost only their trials.
     if not lost.all():
         kept = ~lost.all(axis=1)
         raw, lost = raw[kept], lost[kept]
-    stuck = (raw[..., 1:] == raw[..., :-1]).mean(axis=-1) > _STUCK_SHARE
+    stuck = dead_channels.stuck(raw)
     used, faults = np.ones(len(names), bool), defaultdict(list)
     seen: set[int] = set()
     for channel, name in enumerate(names):
@@ -66,7 +64,7 @@ def working_channels(raw: Floats, names: tuple[str, ...]) -> tuple[Bools, list[s
 
 def humming_mains_hz(raw: Floats, rate_hz: float) -> tuple[float, ...]:
     """Those of 50 and 60 Hz that stand out from their neighbourhood on some channel."""
-    raw = raw[(np.abs(raw) <= _LARGEST_UV).all(axis=(1, 2))]
+    raw = raw[dead_channels.valid(raw).all(axis=(1, 2))]
     if not len(raw):
         return ()
     slopes = np.diff(raw.astype(np.float64))  # so that offset and drift do not leak

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from striate.arrays import Floats
-from striate.device.errands import Errand
 from striate.device.events import Event, Health
-from striate.device.pump import Pump
+from striate.device.link_thread import LinkThread
+from striate.device.requests import RequestBatch
 from striate.device.routes import LocalEdge, RemoteEdge, Route
 from striate_protocol import messages as m
 from striate_protocol.clock import NS_PER_S, Clock
@@ -29,17 +29,19 @@ class Device:
 
     def __init__(self, route: Route) -> None:
         self.clock = route.clock
-        self._pump = pump = Pump(route)
+        self._link_thread = link_thread = LinkThread(route)
         self._signal_position = self._signal_end_host_ns = 0
         try:
-            pump.wait_for(lambda: pump.conversation.connected or pump.failure, _CONNECT_S)
-            if not pump.conversation.connected:
-                raise pump.failure or StriateError("the edge does not finish its greeting")
+            link_thread.wait_for(
+                lambda: link_thread.protocol.connected or link_thread.failure, _CONNECT_S
+            )
+            if not link_thread.protocol.connected:
+                raise link_thread.failure or StriateError("the edge does not finish its greeting")
         except BaseException:
-            pump.close()
+            link_thread.close()
             raise
-        with pump.held() as conversation:
-            conversation.inbox.take()
+        with link_thread.held() as protocol:
+            protocol.inbox.take()
 
     @classmethod
     def connect(cls, address: str) -> Self:
@@ -65,30 +67,30 @@ class Device:
         self.close()
 
     def close(self) -> None:
-        self._pump.close()
+        self._link_thread.close()
 
     @property
     def kernel(self) -> str:
         """The instruction set that the edge decodes with."""
-        welcome = self._pump.conversation.welcome
+        welcome = self._link_thread.protocol.welcome
         return welcome.kernel if welcome else ""
 
     @property
     def capabilities(self) -> tuple[str, ...]:
-        welcome = self._pump.conversation.welcome
+        welcome = self._link_thread.protocol.welcome
         return welcome.capabilities if welcome else ()
 
     @property
     def board(self) -> m.Board | None:
-        return self._pump.conversation.board
+        return self._link_thread.protocol.board
 
     @property
     def model(self) -> m.ModelSummary | None:
-        return self._pump.conversation.model
+        return self._link_thread.protocol.model
 
     @property
     def health(self) -> Health:
-        return self._pump.conversation.health
+        return self._link_thread.protocol.health
 
     def boards(self) -> tuple[str, ...]:
         return self.request(m.Boards, m.ListBoards(0)).names
@@ -111,33 +113,33 @@ class Device:
 
     def wait_until_healthy(self, timeout_s: float = 10.0) -> None:
         """A real board's clock takes about two seconds to measure. No event is used up."""
-        if not self._pump.wait_for(lambda: self.health.ok, timeout_s):
+        if not self._link_thread.wait_for(lambda: self.health.ok, timeout_s):
             raise StriateError(self.health.reason)
 
     def request(self, expected: type[_Reply], *requests: m.Request) -> _Reply:
         """Send requests in turn, numbered here, and return the last one's reply."""
-        errand = Errand([_checked(request) for request in requests])
-        with self._pump.held() as conversation:
-            conversation.errands.queue.append(errand)
-            if conversation.connected:
-                conversation.errands.advance(self.clock.now_ns())
+        batch = RequestBatch([_checked(request) for request in requests])
+        with self._link_thread.held() as protocol:
+            protocol.requests.queue.append(batch)
+            if protocol.connected:
+                protocol.requests.advance(self.clock.now_ns())
         try:
-            self._await(errand)
+            self._await(batch)
         finally:
-            with self._pump.held() as conversation:
-                conversation.errands.abandon(errand)
-        if isinstance(errand.reply, expected):
-            return errand.reply
-        if isinstance(errand.reply, m.Refused):
-            raise StriateError(errand.reply.message)
+            with self._link_thread.held() as protocol:
+                protocol.requests.abandon(batch)
+        if isinstance(batch.reply, expected):
+            return batch.reply
+        if isinstance(batch.reply, m.Refused):
+            raise StriateError(batch.reply.message)
         raise StriateError(f"the edge did not answer: {self.health.reason or 'restart it'}")
 
     def send(self, message: m.Message) -> None:
         """Send a message at most once: while the link is down, not at all."""
         message = _checked(message)
-        with self._pump.held() as conversation:
-            if conversation.connected:
-                self._pump.send(message)
+        with self._link_thread.held() as protocol:
+            if protocol.connected:
+                self._link_thread.send(message)
 
     def announce(
         self,
@@ -153,25 +155,25 @@ class Device:
         after that. `duration_s` is how long a trial that is not decoded must stay intact.
         """
         weights = None if prior is None else tuple(np.ravel(prior).astype(float).tolist())
-        with self._pump.held() as conversation:
-            trial = next(conversation.inbox.numbers)
-            onset_edge_ns = conversation.sync.edge_ns(int(onset_host_ns))
+        with self._link_thread.held() as protocol:
+            trial = next(protocol.inbox.numbers)
+            onset_edge_ns = protocol.sync.edge_ns(int(onset_host_ns))
             announce = m.Announce(trial, onset_edge_ns, None, float(duration_s), decode, weights)
-            conversation.announce(_checked(announce))
+            protocol.announce(_checked(announce))
         return trial
 
     def announce_sample(self, onset_sample: float) -> int:
         """Decode a trial of a file that the playback board is yet to play."""
-        with self._pump.held() as conversation:
-            trial = next(conversation.inbox.numbers)
+        with self._link_thread.held() as protocol:
+            trial = next(protocol.inbox.numbers)
             announce = m.Announce(trial, onset_sample=float(onset_sample), decode=True)
-            conversation.announce(_checked(announce))
+            protocol.announce(_checked(announce))
         return trial
 
     def cancel(self, trial: int) -> None:
         """No further event of this trial is returned, even one that has already arrived."""
-        with self._pump.held() as conversation:
-            conversation.inbox.cancel(trial)
+        with self._link_thread.held() as protocol:
+            protocol.inbox.cancel(trial)
         self.send(m.Cancel(trial))
 
     def report_shown(
@@ -183,8 +185,8 @@ class Device:
         field_px: tuple[int, int],
     ) -> None:
         """Ask for the `Velocity` of a block of the tracking stimulus; see `Shown`."""
-        with self._pump.held() as conversation:
-            cycle_edge_ns = conversation.sync.edge_ns(cycle_host_ns)
+        with self._link_thread.held() as protocol:
+            cycle_edge_ns = protocol.sync.edge_ns(cycle_host_ns)
         self.send(m.Shown(run, block, cycle_edge_ns, cursor_px, field_px))
 
     def send_test_signal(self, start_host_ns: int, eeg_uv: Floats) -> None:
@@ -196,11 +198,11 @@ class Device:
         position = self._signal_position + (not follows)
         self._signal_position = position + eeg_uv.shape[1]
         self._signal_end_host_ns = start_host_ns + round(eeg_uv.shape[1] * period_ns)
-        with self._pump.held() as conversation:
-            if conversation.connected and not conversation.problem:
+        with self._link_thread.held() as protocol:
+            if protocol.connected and not protocol.problem:
                 for at, values in m.pack_values(eeg_uv):
-                    edge_ns = conversation.sync.edge_ns(start_host_ns + round(at * period_ns))
-                    self._pump.send(m.Signal(position + at, edge_ns, len(eeg_uv), values))
+                    edge_ns = protocol.sync.edge_ns(start_host_ns + round(at * period_ns))
+                    self._link_thread.send(m.Signal(position + at, edge_ns, len(eeg_uv), values))
 
     def type_text(self, text: str, erase: int = 0) -> None:
         """Have the edge, as a USB keyboard, press backspace `erase` times and then type."""
@@ -211,22 +213,22 @@ class Device:
 
     def host_ns_of(self, sample: float) -> int:
         """When a sample of the current run was taken. It needs the stream to be on."""
-        if (known := self._pump.conversation.latest_samples) is None:
+        if (known := self._link_thread.protocol.latest_samples) is None:
             raise StriateError("no samples have come yet: turn the stream on and poll first")
         return known.first_host_ns + round((sample - known.first_sample) * known.period_ns)
 
     def poll(self, timeout_s: float = 0.0) -> list[Event]:
         """What has happened since the last call. With a timeout, wait for something to."""
-        self._pump.wait_for(lambda: self._pump.conversation.inbox.events, timeout_s)
-        with self._pump.held() as conversation:
-            return conversation.inbox.take()
+        self._link_thread.wait_for(lambda: self._link_thread.protocol.inbox.events, timeout_s)
+        with self._link_thread.held() as protocol:
+            return protocol.inbox.take()
 
-    def _await(self, errand: Errand) -> None:
+    def _await(self, batch: RequestBatch) -> None:
         """A long upload may take any time, as long as it moves."""
-        while errand.reply is None:
-            answered = errand.answered
-            self._pump.wait_for(lambda: errand.reply, _ANSWER_S if self.health.link else 10.0)
-            if errand.answered <= answered:
+        while batch.reply is None:
+            answered = batch.answered
+            self._link_thread.wait_for(lambda: batch.reply, _ANSWER_S if self.health.link else 10.0)
+            if batch.answered <= answered:
                 return
 
 

@@ -54,6 +54,11 @@ class Flip:
 
 
 class Display(Protocol):
+    name: str
+    """Tells displays apart as far as their latency goes."""
+    visible: bool
+    """Whether anyone could see what is drawn, and so must be warned of flicker."""
+
     @property
     def refresh_hz(self) -> float: ...
 
@@ -106,12 +111,12 @@ class Metronome:
 
 
 class BlindDisplay:
-    """Keeps a display's time on any clock and draws nothing: only the simulation sees frames.
+    """Keeps a display's time on any clock and draws nothing.
 
     Nobody is watching, so on a busy machine it catches up and drops no frame.
     """
 
-    latency_s = 0.0
+    name, latency_s, visible = "none", 0.0, False
 
     def __init__(
         self, clock: Clock, refresh_hz: float = 60.0, screen: Screen | None = None

@@ -42,6 +42,8 @@ def open_display(
 class PygletDisplay:
     """A `Display`. Make one with `open_display`."""
 
+    visible = True
+
     def __init__(
         self, window: Any, embedded: bool, settings: DisplaySettings, clock: Clock
     ) -> None:
@@ -68,7 +70,6 @@ class PygletDisplay:
             )
         self.refresh_hz = self.measured.rate_hz if self.measured.locked else settings.unlocked_hz
         self.name = _name(window, settings, self.refresh_hz)
-        """Tells displays apart as far as their latency goes."""
         self.latency_s = stored_latency_s(self.name) or 0.0
         self._counter = FlipCounter(self.refresh_hz)
         self._metronome = None if self.measured.locked else Metronome(clock, self.refresh_hz)

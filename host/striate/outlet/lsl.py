@@ -11,6 +11,7 @@ import msgspec
 
 from striate.outlet.events import Click, Motion, Output, Publish, Selection
 from striate_protocol.errors import StriateError
+from striate_protocol.installing import install_command
 
 CURSOR, EVENTS = "Striate cursor", "Striate outputs"
 FORMAT_VERSION = 1
@@ -112,7 +113,7 @@ def _pylsl() -> Any:
     try:
         import pylsl
     except (ImportError, RuntimeError) as error:
-        raise StriateError(f"LSL needs pylsl ({error}): pip install 'striate[lsl]'") from None
+        raise StriateError(f"LSL needs pylsl ({error}): {install_command('pylsl')}") from None
     files = [Path(os.path.expanduser(name)) for name in _SETTINGS_FILES]  # noqa: PTH111
     if "LSLAPICFG" not in os.environ and not any(file.exists() for file in files):
         try:

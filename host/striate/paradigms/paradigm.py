@@ -94,7 +94,9 @@ class Paradigm:
         return tuple(target.label for target in self.targets)
 
     def check_spells(self) -> None:
-        """Raise if some keys never light up, so that nothing could tell them apart."""
+        """Raise if it is no board, or if some keys never light up and so look all alike."""
+        if self.name == "tracking":
+            raise ParadigmError("tracking moves a cursor: use `striate track`, `paint` or `snake`")
         if not self.patches.tints[[target.patch for target in self.targets]].any(axis=1).all():
             raise ParadigmError(
                 f"in this variant of {self.name} not every key flickers, so it is only for "

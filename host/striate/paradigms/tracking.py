@@ -75,8 +75,3 @@ def sector_codes(paradigm: Paradigm, refresh_hz: float) -> Codes:
             f"{paradigm.name} is a speller: a cursor needs `striate calibrate --paradigm tracking`"
         )
     return Codes(codes.luminance[:SECTORS], codes.rate_hz)
-
-
-def check_spells(paradigm: Paradigm) -> None:
-    if paradigm.name == TRACKING:
-        raise ParadigmError("tracking moves a cursor: use `striate track`, `paint` or `snake`")

@@ -10,7 +10,7 @@ from striate.arrays import Floats
 from striate.recordings.recording import NO_TARGET, Recording
 
 if TYPE_CHECKING:
-    from striate.session.stored import StoredRun
+    from striate.recordings.formats.run_file import StoredRun
 
 REST = "rest"
 """The event, or the meaning given to one, of a trial in which no target was looked at."""

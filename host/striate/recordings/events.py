@@ -7,7 +7,7 @@ import numpy as np
 from striate.recordings.channels import find
 from striate.recordings.contents import Contents, Events
 from striate.recordings.errors import RecordingError, listing
-from striate.recordings.meanings import understood
+from striate.recordings.event_targets import understood
 from striate.recordings.options import ReadOptions
 from striate.recordings.triggers import is_stepwise, trigger_events
 

@@ -14,19 +14,19 @@ from striate.arrays import Floats
 from striate.recordings import channels, units
 from striate.recordings.contents import Contents, Events
 from striate.recordings.errors import RecordingError, RecordingWarning, listing
+from striate.recordings.event_targets import paradigm_targets
 from striate.recordings.events import AmbiguousEventsError, choose_events
 from striate.recordings.formats.detection import read_contents
 from striate.recordings.formats.event_files import with_event_files
 from striate.recordings.formats.mne_files import main_file
 from striate.recordings.limits import check_rate, check_size
-from striate.recordings.meanings import paradigm_targets
 from striate.recordings.options import ReadOptions
 from striate.recordings.recording import Recording
 from striate.recordings.trials import with_trials
 from striate.recordings.validation import validate
 
 if TYPE_CHECKING:
-    from striate.session.stored import StoredRun
+    from striate.recordings.formats.run_file import StoredRun
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 from striate.arrays import Bools, Floats, Ints
 from striate.recordings.contents import Events
 from striate.recordings.errors import RecordingError
-from striate.recordings.meanings import interpret
+from striate.recordings.event_targets import interpret
 from striate.recordings.options import ReadOptions
 from striate.recordings.recording import Recording
 

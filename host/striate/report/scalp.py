@@ -11,7 +11,7 @@ from scipy.interpolate import RBFInterpolator
 from scipy.spatial import ConvexHull, distance
 
 from striate.arrays import Bools, Floats
-from striate.simulation.electrodes import position, scalp_xy
+from striate.electrodes import position, scalp_xy
 
 MIN_ELECTRODES = 4
 _PIXELS = 240

@@ -11,7 +11,7 @@ from striate.recordings.recording import Recording
 from striate.report.tables import Rows
 
 if TYPE_CHECKING:
-    from striate.session.stored import StoredRun
+    from striate.recordings.formats.run_file import StoredRun
 
 
 def measure(recording: Recording, run: "StoredRun | None") -> Rows:

@@ -10,12 +10,11 @@ import numpy as np
 from striate.device import Event, Samples
 from striate.display import Frame, SpellerView
 from striate.paradigms.paradigm import OVERRUN_S, Calibration
+from striate.recordings.builder import LabelledTrial, RecordingBuilder, Setup
+from striate.recordings.formats.run_file import Ending, read_run
 from striate.recordings.recording import NO_TARGET, Recording
 from striate.session import pages
-from striate.session.recorder import Ending
-from striate.session.rig import Rig
-from striate.session.stored import read_run
-from striate.session.tape import LabelledTrial, Setup, Tape
+from striate.session.frame_loop import FrameLoop
 from striate.session.trials import Trial, show_trial
 from striate_protocol.errors import StriateError
 
@@ -26,86 +25,88 @@ _MOST_VOID_IN_A_ROW = 25
 
 
 def calibrate(
-    rig: Rig,
+    loop: FrameLoop,
     view: SpellerView,
     plan: Calibration | None = None,
     path: Path | None = None,
-    after_block: Callable[[Tape, int], bool] = lambda tape, block: True,
+    after_block: Callable[[RecordingBuilder, int], bool] = lambda builder, block: True,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Recording:
     """Run the paradigm's calibration, or `plan`. A void trial is shown again at its block's end.
 
     With `path` it is recorded there; a file that is there already is carried on from its last
-    whole trial. After each block but the last, `after_block` gets the tape and the number of blocks
-    done, and returns whether to go on. A target of `NO_TARGET` asks the person to look away.
+    whole trial. After each block but the last, `after_block` gets the trials so far and the number
+    of blocks done, and returns whether to go on. A target of `NO_TARGET` means to look away.
     """
     plan = plan or view.paradigm.calibration
-    setup = rig.setup(view.paradigm.spec)
+    setup = loop.setup(view.paradigm.spec)
     if path and path.is_file() and not path.stat().st_size:
         path.unlink()  # a full disk left it empty
-    tape, ending = _resume(path, setup) if path and path.exists() else (Tape(setup), None)
-    run = _Run(rig, view, plan, tape, progress)
-    rig.warn()
-    rig.edge.stream(True)
-    with rig.recording(path, setup.paradigm, ending), rig.listening(run.hear):
+    builder, ending = (
+        _resume(path, setup) if path and path.exists() else (RecordingBuilder(setup), None)
+    )
+    run = _Run(loop, view, plan, builder, progress)
+    loop.warn()
+    loop.edge.stream(True)
+    with loop.recording(path, setup.paradigm, ending), loop.listening(run.hear):
         for block in range(plan.blocks):
             if (
                 run.show_block(block)
                 and block + 1 < plan.blocks
-                and not after_block(tape, block + 1)
+                and not after_block(builder, block + 1)
             ):
                 break
-    return tape.recording()
+    return builder.recording()
 
 
-def rest(rig: Rig, done: int, blocks: int) -> bool:
+def rest(loop: FrameLoop, done: int, blocks: int) -> bool:
     """An `after_block` that pauses for a few seconds, or until Enter, and always goes on."""
     page = pages.page(
         f"Block {done} of {blocks} is done",
         f"Rest your eyes. The next block starts in {_REST_S:g} seconds.",
         "Enter: start now        Esc: stop",
     )
-    for _ in range(round(_REST_S * rig.display.refresh_hz) if rig.watched else 0):
-        rig.show(page)
-        if "enter" in rig.keys:
+    for _ in range(round(_REST_S * loop.display.refresh_hz) if loop.display.visible else 0):
+        loop.show(page)
+        if "enter" in loop.keys:
             break
     return True
 
 
-def is_ready(rig: Rig, tape: Tape) -> bool:
+def is_ready(loop: FrameLoop, builder: RecordingBuilder) -> bool:
     """Whether held-out trials promise that the default decoder would already spell well."""
     from striate.decoders import TrainingError
     from striate.decoders.likelihood import outlook
 
-    rig.show(pages.page("One moment", "Checking whether this is enough.", ""))
+    loop.show(pages.page("One moment", "Checking whether this is enough.", ""))
     try:
-        return outlook(tape.recording()).good_enough
+        return outlook(builder.recording()).good_enough
     except TrainingError:  # too few trials to hold some out
         return False
 
 
-def _resume(path: Path, setup: Setup) -> tuple[Tape, Ending]:
+def _resume(path: Path, setup: Setup) -> tuple[RecordingBuilder, Ending]:
     stored = read_run(path)
-    if differences := stored.tape.setup.differences(setup):
+    if differences := stored.builder.setup.differences(setup):
         name, (then, now) = next(iter(differences.items()))
         raise StriateError(
             f"{path} cannot be carried on, because its {name} was {then} and is {now} now: use the "
             "same settings, or a new file name"
         )
-    stored.tape.cut()
-    return stored.tape, stored.ending
+    stored.builder.cut()
+    return stored.builder, stored.ending
 
 
 class _Run:
     def __init__(
         self,
-        rig: Rig,
+        loop: FrameLoop,
         view: SpellerView,
         plan: Calibration,
-        tape: Tape,
+        builder: RecordingBuilder,
         progress: Callable[[int, int], None],
     ) -> None:
-        self._rig, self._view, self._plan, self._tape = rig, view, plan, tape
+        self._loop, self._view, self._plan, self._builder = loop, view, plan, builder
         self._progress = progress
         self._total = plan.blocks * len(plan.targets) * plan.repeats
         self._stimulus_s = round(plan.stimulus_s * view.refresh_hz) / view.refresh_hz
@@ -115,7 +116,7 @@ class _Run:
 
     def hear(self, event: Event) -> None:
         if isinstance(event, Samples):
-            self._tape.add_samples(event.first_sample, event.eeg_uv)
+            self._builder.add_samples(event.first_sample, event.eeg_uv)
         for trial, target, block in tuple(self._open):
             trial.hear(event)
             if trial.onset is not None:
@@ -123,22 +124,23 @@ class _Run:
                 self._close(trial, target, block)
 
     def show_block(self, block: int) -> bool:
-        """Show what the tape lacks of this block. False if it lacked nothing."""
+        """Show the trials that this block still lacks. False if it lacked none."""
         shown = False
         while missing := self._missing(block):
             shown = True
-            self._rig.hold(self._frame(None, None, block), _LEAD_IN_S)
+            self._loop.hold(self._frame(None, None, block), _LEAD_IN_S)
             previous = None
             for target in missing:
                 follows = self._plan.repeats > 1 and target == previous
                 whole = self._show(target, block, 0.0 if follows else self._plan.cue_s)
                 previous = target if whole else None
             while self._open:
-                self._rig.show(self._frame(None, None, block))
+                self._loop.show(self._frame(None, None, block))
+        self._loop.cue(None)
         return shown
 
     def _missing(self, block: int) -> list[int]:
-        done = Counter(trial.target for trial in self._tape.trials if trial.block == block)
+        done = Counter(trial.target for trial in self._builder.trials if trial.block == block)
         missing = []
         for target, _ in self._plan.block(np.random.default_rng(block)):
             done[target] -= 1
@@ -147,10 +149,10 @@ class _Run:
         return missing
 
     def _show(self, target: int, block: int, cue_s: float) -> bool:
-        self._rig.look_at(None if target == NO_TARGET else self._view.paradigm.targets[target])
-        self._rig.log("cue", target=target)
+        self._loop.cue(None if target == NO_TARGET else self._view.paradigm.targets[target])
+        self._loop.log("cue", target=target)
         trial = show_trial(
-            self._rig,
+            self._loop,
             lambda step, _: self._frame(step, target, block),
             cue_s,
             self._stimulus_s,
@@ -167,13 +169,13 @@ class _Run:
         onset = trial.onset
         if not trial.void and onset and onset.intact and onset.sample is not None:
             labelled = LabelledTrial(onset.sample, target, block, self._stimulus_s)
-            if self._tape.add_trial(labelled):
-                self._rig.log("trial", **msgspec.structs.asdict(labelled))
+            if self._builder.add_trial(labelled):
+                self._loop.log("trial", **msgspec.structs.asdict(labelled))
                 self._void_in_a_row = 0
-                self._progress(min(len(self._tape.trials), self._total), self._total)
+                self._progress(min(len(self._builder.trials), self._total), self._total)
                 return
         reason = trial.void or (onset and onset.reason) or "samples went missing"
-        self._rig.log("void", trial=trial.number, reason=reason)
+        self._loop.log("void", trial=trial.number, reason=reason)
         self._void_in_a_row += 1
         if self._void_in_a_row >= _MOST_VOID_IN_A_ROW:
             raise StriateError(
@@ -186,6 +188,6 @@ class _Run:
         return self._view.frame(
             step,
             cue=None if target == NO_TARGET else target,
-            status=self._rig.notice or f"Block {block + 1} of {self._plan.blocks}: {task}",
-            progress=len(self._tape.trials) / self._total,
+            status=self._loop.notice or f"Block {block + 1} of {self._plan.blocks}: {task}",
+            progress=len(self._builder.trials) / self._total,
         )

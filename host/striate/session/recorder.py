@@ -1,13 +1,4 @@
-"""Appends a run to an XDF file as it goes, from a thread, so that no frame waits for the disk.
-
-The file has four streams on one clock, in seconds from the start of the recording:
-
-- `Striate EEG`: raw microvolts; a lost sample is NaN.
-- `Striate frames`: for each flip, whether it flickered, whether it marked an onset, and how many
-  refreshes were missed before it.
-- `Striate events`: JSON objects, told apart by their `event`.
-- `Striate sensor`: the photodiode or trigger channel; empty if there is none.
-"""
+"""Appends a run to its file (docs/run-file.md) from a thread, so no frame waits for the disk."""
 
 import contextlib
 import errno
@@ -16,7 +7,6 @@ import os
 import threading
 import time
 from collections import deque
-from dataclasses import dataclass
 from pathlib import Path
 
 import msgspec
@@ -25,24 +15,15 @@ import numpy as np
 from striate.arrays import Floats
 from striate.device import Samples
 from striate.display import Flip, Frame
-from striate.session import xdf
-from striate.session.tape import Setup
+from striate.recordings.builder import Setup
+from striate.recordings.formats import xdf_chunks
+from striate.recordings.formats.run_file import EEG, EVENTS, FORMAT_VERSION, FRAMES, SENSOR, Ending
 from striate_protocol.clock import NS_PER_S, to_ns
 from striate_protocol.errors import StriateError
 from striate_protocol.storage import data_folder, open_private
 
-FORMAT_VERSION = 1
-EEG, FRAMES, EVENTS, SENSOR = 1, 2, 3, 4
 _WRITE_EVERY_S = 0.25
 _MOST_WAITING = 500_000
-
-
-@dataclass(frozen=True)
-class Ending:
-    """Where an earlier recording stopped."""
-
-    rows: int
-    time_s: float
 
 
 def new_recording_path(folder: Path | None = None) -> Path:
@@ -78,7 +59,7 @@ class Recorder:
             self._give_up(str(error.strerror))
             return
         if after:
-            self._file.seek(self._file.truncate(xdf.whole_length(self._file)))
+            self._file.seek(self._file.truncate(xdf_chunks.whole_length(self._file)))
         else:
             self._append(_headers(setup))
         self._writer = threading.Thread(target=self._keep_writing, name="recorder", daemon=True)
@@ -100,7 +81,7 @@ class Recorder:
 
     def add_event(self, host_ns: int, event: str, **fields: object) -> None:
         text = msgspec.json.encode({"event": event, **fields})
-        self._queue(xdf.marker(EVENTS, (host_ns - self._origin_host_ns) / NS_PER_S, text))
+        self._queue(xdf_chunks.marker(EVENTS, (host_ns - self._origin_host_ns) / NS_PER_S, text))
 
     def close(self) -> None:
         self._closing.set()
@@ -131,14 +112,14 @@ class Recorder:
         if streamed:
             times_s = np.concatenate([self._times_s(samples) for samples in streamed])
             eeg_uv = np.concatenate([samples.eeg_uv for samples in streamed], axis=1)
-            chunks.append(xdf.numbers(EEG, times_s, eeg_uv.T))
+            chunks.append(xdf_chunks.numbers(EEG, times_s, eeg_uv.T))
         chunks += [
-            xdf.numbers(SENSOR, self._times_s(samples), samples.sensor[:, None])
+            xdf_chunks.numbers(SENSOR, self._times_s(samples), samples.sensor[:, None])
             for samples in streamed
             if samples.sensor is not None
         ]
         if len(flips):
-            chunks.append(xdf.numbers(FRAMES, flips[:, 0] / NS_PER_S, flips[:, 1:]))
+            chunks.append(xdf_chunks.numbers(FRAMES, flips[:, 0] / NS_PER_S, flips[:, 1:]))
         return b"".join([*chunks, *(item for item in items if isinstance(item, bytes))])
 
     def _times_s(self, samples: Samples) -> Floats:
@@ -168,12 +149,14 @@ def _headers(setup: Setup) -> bytes:
     described = msgspec.json.encode(setup).decode()
     return b"".join(
         [
-            xdf.file_header({"striate_format": FORMAT_VERSION, "striate_setup": described}),
-            xdf.stream_header(
+            xdf_chunks.file_header({"striate_format": FORMAT_VERSION, "striate_setup": described}),
+            xdf_chunks.stream_header(
                 EEG, "Striate EEG", "EEG", setup.channels, setup.rate_hz, "microvolts"
             ),
-            xdf.stream_header(FRAMES, "Striate frames", "Timing", ("flicker", "onset", "dropped")),
-            xdf.stream_header(EVENTS, "Striate events", "Markers", ("json",)),
-            xdf.stream_header(SENSOR, "Striate sensor", "Misc", ("sensor",), setup.rate_hz),
+            xdf_chunks.stream_header(
+                FRAMES, "Striate frames", "Timing", ("flicker", "onset", "dropped")
+            ),
+            xdf_chunks.stream_header(EVENTS, "Striate events", "Markers", ("json",)),
+            xdf_chunks.stream_header(SENSOR, "Striate sensor", "Misc", ("sensor",), setup.rate_hz),
         ]
     )

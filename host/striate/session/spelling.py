@@ -4,17 +4,21 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from striate.decoders import TrainSettings, untrained_model
 from striate.device import Decision
 from striate.display import SpellerView
 from striate.metrics import itr_bpm
 from striate.outlet import Publish, Selection
+from striate.paradigms import Paradigm, load_paradigm
+from striate.session.frame_loop import FrameLoop, Stopped
 from striate.session.keys import after_key
-from striate.session.rig import Rig, Stopped
 from striate.session.stillness import Stillness
 from striate.session.trials import select
+from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
 
 _TRIES_A_KEY = 5
+_UNCALIBRATED_WINDOW_S = 2.5
 
 
 @dataclass
@@ -44,8 +48,35 @@ class Spelling:
         return itr_bpm(self.targets, self.accuracy, self.seconds / len(self.selected))
 
 
+def paradigm_for(model: Model | None, named: str | None) -> Paradigm:
+    """The board to spell on: the model's own, or else the one that is named."""
+    if model and model.info.paradigm is None:
+        raise StriateError(
+            "the model does not say what its targets showed: train it again with --paradigm"
+        )
+    if model and named is not None:
+        raise StriateError("a model brings its own paradigm: leave out --paradigm")
+    paradigm = load_paradigm((model.info.paradigm if model else named) or "jfpm40")
+    paradigm.check_spells()
+    return paradigm
+
+
+def uncalibrated_model(loop: FrameLoop, paradigm: Paradigm, window_s: float | None) -> Model:
+    """FBCCA, for sinusoids."""
+    setup = loop.setup(paradigm.spec)
+    return untrained_model(
+        paradigm.stimulus(setup.refresh_hz),
+        setup.channels,
+        setup.rate_hz,
+        TrainSettings("fbcca", window_s=window_s or _UNCALIBRATED_WINDOW_S),
+        paradigm=paradigm.spec,
+        refresh_hz=setup.refresh_hz,
+        target_labels=paradigm.labels,
+    )
+
+
 def spell(
-    rig: Rig,
+    loop: FrameLoop,
     view: SpellerView,
     model: Model,
     keys: Sequence[int] | None = None,
@@ -60,31 +91,31 @@ def spell(
     Mistakes stay in the text. Without `keys`, the person spells freely.
     """
     view.paradigm.check_spells()
-    rig.edge.upload(model, rig.display.refresh_hz)
-    rig.edge.stream(True)
-    speller = _Speller(rig, view, model, cued and keys is not None, on_change, publish)
-    with suppress(Stopped), rig.listening(speller.stillness.hear):
-        rig.warn()
+    loop.edge.upload(model, loop.display.refresh_hz)
+    loop.edge.stream(True)
+    speller = _Speller(loop, view, model, cued and keys is not None, on_change, publish)
+    with suppress(Stopped), loop.listening(speller.stillness.hear):
+        loop.warn()
         speller.begin()
         while keys is None:
             speller.take(None)
         for key in keys:
             speller.take(key)
-        rig.hold(view.frame(feedback=speller.feedback, text=speller.result.typed), 0.5)
+        loop.hold(view.frame(feedback=speller.feedback, text=speller.result.typed), 0.5)
     return speller.result
 
 
 class _Speller:
     def __init__(
         self,
-        rig: Rig,
+        loop: FrameLoop,
         view: SpellerView,
         model: Model,
         cued: bool,
         on_change: Callable[[Spelling], None],
         publish: Publish,
     ) -> None:
-        self._rig, self._view, self._window_s = rig, view, model.info.window_s
+        self._loop, self._view, self._window_s = loop, view, model.info.window_s
         self.stillness = Stillness(model)
         self._cued, self._on_change, self._publish = cued, on_change, publish
         self._status = ""
@@ -93,53 +124,53 @@ class _Speller:
         self.result = Spelling(len(view.paradigm.targets))
 
     def begin(self) -> None:
-        self._rig.hold(self._view.frame(text=""), 1.0)
-        self._rig.wait_until_healthy()
-        self._start_host_ns = self._rig.host_ns
+        self._loop.hold(self._view.frame(text=""), 1.0)
+        self._loop.wait_until_healthy()
+        self._start_host_ns = self._loop.host_ns
 
     def take(self, meant: int | None) -> None:
         """One selection. A known key is tried again while there is no answer."""
         paradigm, result = self._view.paradigm, self.result
         if meant is not None:
-            self._rig.look_at(paradigm.targets[meant])
-            self._rig.log("cue", target=meant)
+            self._loop.cue(paradigm.targets[meant])
+            self._loop.log("cue", target=meant)
         for _ in range(1 if meant is None else _TRIES_A_KEY):
             decision = self._trial(meant if self._cued else None)
             self.feedback = decision.target
             status = "" if decision.target is not None else f"No letter: {decision.reason}"
             if decision.outcome == "void" and status != self._status:
-                self._rig.tell(status)
+                self._loop.tell(status)
             self._status = status
             if decision.target is not None:
                 label = paradigm.labels[decision.target]
                 result.typed = after_key(result.typed, label)
                 self._publish(Selection(decision.target, label, decision.confidence))
-                self._rig.log("text", typed=result.typed)
+                self._loop.log("text", typed=result.typed)
                 break
             result.unanswered += 1
         if meant is not None:
             result.intended.append(meant)
         if meant is not None or self.feedback is not None:
             result.selected.append(self.feedback)
-            result.seconds = self._rig.seconds_since(self._start_host_ns)
+            result.seconds = self._loop.seconds_since(self._start_host_ns)
             self._on_change(result)
 
     def _trial(self, cue: int | None) -> Decision:
         paradigm = self._view.paradigm
         decision = select(
-            self._rig,
+            self._loop,
             lambda step, leading: self._view.frame(
                 step,
                 cue=cue,
                 feedback=self.feedback if step is not None and step < 0 else None,
                 leading=leading,
                 text=self.result.typed,
-                status=self._status or self._rig.notice,
+                status=self._status or self._loop.notice,
             ),
             paradigm.cue_s if self._cued else paradigm.free_shift_s,
             self._window_s,
         )
         if fault := self.stillness.take_fault():
-            self._rig.log("void", trial=decision.trial, reason=fault)
+            self._loop.log("void", trial=decision.trial, reason=fault)
             return Decision(decision.trial, None, "void", fault)
         return decision

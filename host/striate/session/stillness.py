@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from striate.dead_channels import stuck
 from striate.device import Event, Samples
 from striate_protocol.model import Model
 
@@ -17,17 +18,15 @@ class Stillness:
     def __init__(self, model: Model) -> None:
         self._names = np.array(model.info.channels)
         self._watched = (model.arrays["front.used"] != 0) & (model.info.decoder != "fbcca")
-        self._most_samples = _STILL_S * model.info.rate_hz
-        self._last_uv = np.full((len(self._names), 1), np.nan)
-        self._still_samples = np.zeros(len(self._names), int)
+        self._samples = round(_STILL_S * model.info.rate_hz)
+        self._recent_uv = np.zeros((len(self._names), 0))
         self._seen = np.zeros(len(self._names), bool)
 
     def hear(self, event: Event) -> None:
-        if isinstance(event, Samples) and (count := event.eeg_uv.shape[1]):
-            still = (event.eeg_uv == self._last_uv).all(axis=1)
-            self._still_samples = np.where(still, self._still_samples + count, 0)
-            self._seen |= self._still_samples >= self._most_samples
-            self._last_uv = event.eeg_uv[:, -1:]
+        if isinstance(event, Samples):
+            self._recent_uv = np.hstack([self._recent_uv, event.eeg_uv])[:, -self._samples :]
+            if self._recent_uv.shape[1] == self._samples:
+                self._seen |= stuck(self._recent_uv)
 
     def take_fault(self) -> str:
         """What has stood still since the last call, with its cure; empty if nothing has."""

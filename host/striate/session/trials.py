@@ -7,7 +7,7 @@ from striate.arrays import Floats
 from striate.device import Decision, Event, Onset, Progress
 from striate.display import Frame
 from striate.paradigms.paradigm import OVERRUN_S
-from striate.session.rig import Rig, Stopped
+from striate.session.frame_loop import FrameLoop, Stopped
 
 Painter = Callable[[int | None, int | None], Frame]
 """The frame for (step, leading target), as `SpellerView.frame` takes them."""
@@ -42,7 +42,7 @@ class Trial:
 
 
 def show_trial(
-    rig: Rig,
+    loop: FrameLoop,
     paint: Painter,
     shift_s: float,
     stimulus_s: float,
@@ -55,43 +55,43 @@ def show_trial(
 
     What the edge says after the last frame reaches the trial only if its `hear` is listening.
     """
-    rig.wait_until_healthy()
-    refresh_hz = rig.display.refresh_hz
+    loop.wait_until_healthy()
+    refresh_hz = loop.display.refresh_hz
     for step in range(-round(shift_s * refresh_hz), 0):
-        rig.show(paint(step, None))
-    rig.show(paint(0, None))
-    number = rig.edge.announce(rig.host_ns, stimulus_s + _TAIL_S, decode=decode, prior=prior)
+        loop.show(paint(step, None))
+    loop.show(paint(0, None))
+    number = loop.edge.announce(loop.host_ns, stimulus_s + _TAIL_S, decode=decode, prior=prior)
     trial = Trial(number, frames=1)
-    rig.log("onset", trial=trial.number)
+    loop.log("onset", trial=trial.number)
     try:
-        with rig.listening(trial.hear):
+        with loop.listening(trial.hear):
             frames = round(stimulus_s * refresh_hz) + round(overrun_s * refresh_hz)
-            trial.void = _flicker(rig, paint, trial, frames)
+            trial.void = _flicker(loop, paint, trial, frames)
     except Stopped:
-        rig.edge.cancel(trial.number)
+        loop.edge.cancel(trial.number)
         raise
     if trial.void:
-        rig.edge.cancel(trial.number)
+        loop.edge.cancel(trial.number)
     return trial
 
 
-def _flicker(rig: Rig, paint: Painter, trial: Trial, frames: int) -> str:
+def _flicker(loop: FrameLoop, paint: Painter, trial: Trial, frames: int) -> str:
     spoiled = 0
-    while rig.health.ok and trial.frames < frames and trial.decision is None:
-        dropped = rig.show(paint(trial.frames, trial.leading)).dropped
+    while loop.health.ok and trial.frames < frames and trial.decision is None:
+        dropped = loop.show(paint(trial.frames, trial.leading)).dropped
         # Skipping as many steps as were missed keeps the rest of the trial in phase. The frames
         # that were held over are wrong all the same, and so is the one that came late.
         trial.frames += 1 + dropped
         spoiled += dropped + 1 if dropped else 0
-    if not rig.health.ok:
-        return rig.health.reason
+    if not loop.health.ok:
+        return loop.health.reason
     if spoiled > _MOST_SPOILED * trial.frames:
         return "the display dropped frames: close other programs"
     return ""
 
 
 def select(
-    rig: Rig,
+    loop: FrameLoop,
     paint: Painter,
     shift_s: float,
     window_s: float,
@@ -102,16 +102,16 @@ def select(
 
     `on_onset` learns where in the EEG a trial lay, before its decision is returned.
     """
-    trial = show_trial(rig, paint, shift_s, window_s, decode=True, prior=prior)
+    trial = show_trial(loop, paint, shift_s, window_s, decode=True, prior=prior)
     if trial.void:
         trial.decision = Decision(trial.number, None, "void", trial.void, 0.0, 0.0)
     runs_on = paint(-1, None).flickering
-    with rig.listening(trial.hear):
+    with loop.listening(trial.hear):
         step = trial.frames
         while trial.decision is None:
-            step += 1 + rig.show(paint(step if runs_on else None, trial.leading)).dropped
+            step += 1 + loop.show(paint(step if runs_on else None, trial.leading)).dropped
     decision = trial.decision
-    rig.log(
+    loop.log(
         "decision",
         trial=trial.number,
         target=decision.target,

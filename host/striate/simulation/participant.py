@@ -7,9 +7,9 @@ import numpy as np
 
 from striate.arrays import Floats
 from striate.display.frame import Frame
+from striate.electrodes import ELECTRODE_SETS, positions
 from striate.paradigms.patches import Point
 from striate.simulation.background import Background
-from striate.simulation.electrodes import ELECTRODE_SETS, positions
 from striate.simulation.eyes import Eyes
 from striate.simulation.head import Head
 from striate.simulation.traits import Condition, Fault, Traits

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from striate.decoders import TrainSettings, windows
-from striate.display import SpellerView
 from striate.recordings.recording import Recording
-from striate.session.rig import Rig, Stopped
+from striate.session.frame_loop import FrameLoop, Stopped
 from striate.session.spelling import spell
 from striate.tailoring.personal import Choice, tailored_model
 from striate_protocol.model import Model
@@ -32,17 +31,17 @@ class Attempt:
 
 
 def attempts(
-    rig: Rig, recording: Recording, choice: Choice, settings: TrainSettings
+    loop: FrameLoop, recording: Recording, choice: Choice, settings: TrainSettings
 ) -> Iterator[Attempt]:
     """Cue random keys at longer and longer windows, until one is within 10 points of offline."""
     board, random = choice.paradigm(recording), np.random.default_rng(0)
-    view = SpellerView(board, rig.display.refresh_hz, rig.display.screen)
+    view = loop.view(board)
     longest_s = max(choice.window_s, round(windows.held_s(recording, settings.latency_s), 3))
     for window_s in sorted({min(round(f * choice.window_s, 4), longest_s) for f in _LONGER}):
         longer = replace(choice, window_s=window_s)
         model = tailored_model(recording, longer, settings)
         keys = np.resize(random.permutation(len(board.targets)), KEYS).tolist()
-        spelling = spell(rig, view, model, keys)
+        spelling = spell(loop, view, model, keys)
         if len(spelling.intended) < KEYS:
             raise Stopped
         yield (attempt := Attempt(longer, model, spelling.accuracy or 0.0))

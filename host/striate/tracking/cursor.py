@@ -19,7 +19,7 @@ from striate.outlet import Click, Motion, Output, Publish
 from striate.paradigms import load_paradigm
 from striate.paradigms.patches import Point
 from striate.paradigms.tracking import CODE_STEPS, to_deg
-from striate.session.rig import Rig, Stopped
+from striate.session.frame_loop import FrameLoop, Stopped
 from striate.tracking.dwell import Dwell
 from striate.tracking.stimulus import BLOCK_STEPS
 from striate_protocol.clock import to_ns
@@ -43,15 +43,15 @@ class Cursor:
 
     def __init__(
         self,
-        rig: Rig,
+        loop: FrameLoop,
         model: Model,
         field_px: tuple[int, int] = SQUARE_FIELD,
         dwell_s: float | None = None,
         outputs: Sequence[Publish] = (),
     ) -> None:
         paradigm = load_paradigm(model.info.paradigm or "")
-        view = SectorView(paradigm, rig.display.refresh_hz, rig.display.screen)
-        self.rig, self.view, self.model, self.field_px = rig, view, model, field_px
+        view = SectorView(paradigm, loop.display.refresh_hz, loop.display.screen)
+        self.loop, self.view, self.model, self.field_px = loop, view, model, field_px
         self._outputs = outputs
         self.stepwise = model.info.recipe == "paper"
         """Whether it moves in the paper's steps, with scores once a cycle."""
@@ -80,7 +80,7 @@ class Cursor:
     @property
     def problem(self) -> str:
         """Why the edge could not use the signal a moment ago, if it could not."""
-        return self._problem if self.rig.seconds_since(self._problem_host_ns) < _PROBLEM_S else ""
+        return self._problem if self.loop.seconds_since(self._problem_host_ns) < _PROBLEM_S else ""
 
     def restart(self) -> None:
         """Stop, start the codes again, and have the edge forget where the person looked."""
@@ -93,33 +93,32 @@ class Cursor:
 
     def look_at(self, point_px: Point | None) -> None:
         """Direct the simulated participant's gaze, if there is one; None looks away."""
-        if self.rig.participant:
-            self.rig.participant.look_at(None if point_px is None else to_deg(point_px))
+        self.loop.person.cue(None if point_px is None else to_deg(point_px))
 
     def hold(self, overlay: tuple[Shape, ...], seconds: float) -> None:
         """Show the field without flicker; a new run follows."""
         self.restart()
         frame = self.view.around(self.place, None, (*overlay, *self._marks()), self.field_px)
-        self.rig.hold(frame, seconds)
+        self.loop.hold(frame, seconds)
 
     def show(self, overlay: tuple[Shape, ...]) -> None:
         """One frame of flicker. While link or signal is lost this waits, with the cursor still."""
-        rig = self.rig
+        loop = self.loop
         self.heard, self.clicked = [], False
         frame = self.view.around(self.place, self._step, (*overlay, *self._marks()), self.field_px)
-        with rig.listening(self._hear), self._stopping():
-            dropped = rig.show(frame).dropped
-        if not rig.health.ok:
+        with loop.listening(self._hear), self._stopping():
+            dropped = loop.show(frame).dropped
+        if not loop.health.ok:
             self.restart()
             self.heard, self.clicked = [], False
-            rig.wait_until_healthy()
+            loop.wait_until_healthy()
             return
         if self.clicked:
             self.clicks += 1
-            rig.log("click", x=self.place[0], y=self.place[1])
+            loop.log("click", x=self.place[0], y=self.place[1])
             self.publish(Click(*self.place))
         self._report(dropped)
-        if rig.seconds_since(self._heard_host_ns) > STALE_S:
+        if loop.seconds_since(self._heard_host_ns) > STALE_S:
             self._stop()
         self._move((1 + dropped) / self.view.refresh_hz)
 
@@ -139,19 +138,19 @@ class Cursor:
         block, rest = divmod(self._step, self._block_frames)
         if not rest and self._whole_frames >= self._block_frames:
             in_cycle_s = step % (CODE_STEPS * self.view.frames_a_step) / self.view.refresh_hz
-            cycle_host_ns = self.rig.host_ns - to_ns(in_cycle_s)
-            edge = self.rig.edge
+            cycle_host_ns = self.loop.host_ns - to_ns(in_cycle_s)
+            edge = self.loop.edge
             edge.report_shown(self._run, block - 1, cycle_host_ns, self.place, self.field_px)
 
     def _hear(self, event: Event) -> None:
         if not isinstance(event, Velocity) or event.run != self._run:
             return
         self.heard.append(event)
-        self.state, self._heard_host_ns = event.state, self.rig.host_ns
+        self.state, self._heard_host_ns = event.state, self.loop.host_ns
         if event.state == "void":
             if event.reason != self.problem:
-                self.rig.tell(f"The cursor has stopped: {event.reason}")
-            self._problem, self._problem_host_ns = event.reason, self.rig.host_ns
+                self.loop.tell(f"The cursor has stopped: {event.reason}")
+            self._problem, self._problem_host_ns = event.reason, self.loop.host_ns
         self._set_velocity(event.velocity if event.state == "moving" else _STILL)
         if self.dwell:
             self.clicked |= self.dwell.take(event)
@@ -159,7 +158,7 @@ class Cursor:
     def _set_velocity(self, velocity: Point) -> None:
         self._velocity = _STILL if self.pinned else velocity
         (x, y), (vx, vy) = self.place, self._velocity
-        self.rig.log("motion", x=x, y=y, vx=vx, vy=vy, state=self.state)
+        self.loop.log("motion", x=x, y=y, vx=vx, vy=vy, state=self.state)
         self.publish(Motion(x, y, vx, vy))
 
     def _stop(self) -> None:

@@ -19,7 +19,7 @@ def roam(cursor: Cursor, tour: Iterable[Point] | None = None) -> None:
         cursor.show(shapes)
     for place in tour:
         cursor.look_at(place)
-        began_host_ns = cursor.rig.host_ns
+        began_host_ns = cursor.loop.host_ns
         cursor.show(shapes)
-        while not cursor.clicked and cursor.rig.seconds_since(began_host_ns) < LIMIT_S:
+        while not cursor.clicked and cursor.loop.seconds_since(began_host_ns) < LIMIT_S:
             cursor.show(shapes)

@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from striate.decoders.settings import Recipe
@@ -15,18 +15,18 @@ from striate.paradigms import Paradigm
 from striate.recordings.recording import Recording
 from striate.session import pages
 from striate.session.calibration import calibrate, rest
-from striate.session.onlooker import OnlookerDisplay
-from striate.session.opening import open_rig, virtual_rig
+from striate.session.frame_loop import FrameLoop, Stopped
+from striate.session.opening import open_loop
+from striate.session.person import Person, RealPerson
 from striate.session.recorder import new_recording_path
-from striate.session.rig import Rig, Stopped
 from striate.simulation import Participant
+from striate.simulation.person import SimulatedPerson
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import check_dwell
 from striate.tracking.mouse import Mouse
 from striate.tracking.stimulus import tracking_paradigm
 from striate.tracking.training import train_tracking
 from striate_native.tracker import is_tracker
-from striate_protocol.clock import SystemClock
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
 
@@ -84,8 +84,8 @@ def open_cursor(
 ) -> Iterator[Cursor]:
     """Warn of flicker, calibrate if need be, and give the edge the model.
 
-    `source` and `display` are as for `open_rig`. Esc ends the `with` block, and raises nothing
-    once the cursor is there.
+    Without `display` nothing is drawn. Esc ends the `with` block, and raises nothing once the
+    cursor is there.
     """
     settings = settings or CursorSettings()
     if isinstance(source, BoardSettings) and source.onsets != "flip":
@@ -94,28 +94,30 @@ def open_cursor(
         raise StriateError(
             "the model was trained on simulated EEG: add --simulate, or calibrate the person"
         )
-    watching = display is not None and isinstance(source, Participant)
-    if display and watching:
-        display = replace(display, allow_unlocked=True)
-    with open_rig(source, display, settings.edge, tell) as rig:
-        if watching:
-            rig.display = OnlookerDisplay(rig.display, SystemClock())
-        refresh_hz = rig.display.refresh_hz
-        outputs: list[Publish] = [publish, Mouse(rig.edge)] if settings.hid else [publish]
-        rig.warn()
+    person: Person
+    if isinstance(source, Participant):
+        person = SimulatedPerson(source, virtual=display is None and settings.edge is None)
+    else:
+        person = RealPerson(source)
+    with open_loop(person, display, settings.edge, tell) as loop:
+        refresh_hz = loop.display.refresh_hz
+        outputs: list[Publish] = [publish, Mouse(loop.edge)] if settings.hid else [publish]
+        loop.warn()
         if (model := settings.model) is None:
             paradigm = tracking_paradigm(
                 settings.recipe, still_centre=settings.still_centre, refresh_hz=refresh_hz
             )
             with progress("Calibrating") if progress else nullcontext(lambda *_: None) as advance:
-                make = _simulated_model if rig.participant else _personal_model
-                model = make(rig, paradigm, settings.recipe, advance)
+                if isinstance(source, Participant):
+                    model = _simulated_model(loop, source, paradigm, settings.recipe, advance)
+                else:
+                    model = _personal_model(loop, paradigm, settings.recipe, advance)
             for text in model.info.notes:
                 tell(f"Calibration: {text}")
-        rig.edge.upload(model, refresh_hz)
-        cursor = Cursor(rig, model, settings.field_px, settings.dwell_s, outputs)
-        rig.wait_until_healthy()
-        with rig.recording(settings.record, model.info.paradigm), suppress(Stopped):
+        loop.edge.upload(model, refresh_hz)
+        cursor = Cursor(loop, model, settings.field_px, settings.dwell_s, outputs)
+        loop.wait_until_healthy()
+        with loop.recording(settings.record, model.info.paradigm), suppress(Stopped):
             yield cursor
 
 
@@ -126,46 +128,49 @@ def simulated_calibration(
     advance: Advance = lambda done, total: None,
 ) -> Recording:
     """Both training stages, through an edge on the virtual clock."""
-    with virtual_rig(participant, refresh_hz) as rig:
-        return calibrate(rig, SectorView(paradigm, refresh_hz), progress=advance)
+    with open_loop(SimulatedPerson(participant, refresh_hz=refresh_hz)) as loop:
+        return calibrate(loop, SectorView(paradigm, refresh_hz), progress=advance)
 
 
-def _simulated_model(rig: Rig, paradigm: Paradigm, recipe: Recipe, advance: Advance) -> Model:
-    participant, rig.participant = rig.participant, None
-    assert participant is not None
+def _simulated_model(
+    loop: FrameLoop, participant: Participant, paradigm: Paradigm, recipe: Recipe, advance: Advance
+) -> Model:
+    person, loop.person = loop.person, RealPerson()  # they cannot watch two screens at once
     body = "The simulated participant calibrates faster than real time."
     page = pages.page("Calibrating", body, "Esc: stop")
 
     def keep_alive(done: int, total: int) -> None:
         advance(done, total)
-        rig.show(page)
+        loop.show(page)
 
-    recording = simulated_calibration(participant, paradigm, rig.display.refresh_hz, keep_alive)
+    recording = simulated_calibration(participant, paradigm, loop.display.refresh_hz, keep_alive)
     model = train_tracking(recording, recipe)
     participant.restart()
-    rig.participant = participant
+    loop.person = person
     return model
 
 
-def _personal_model(rig: Rig, paradigm: Paradigm, recipe: Recipe, advance: Advance) -> Model:
+def _personal_model(loop: FrameLoop, paradigm: Paradigm, recipe: Recipe, advance: Advance) -> Model:
     """The calibration and the model are kept, so that neither has to be made twice."""
     path, blocks = new_recording_path(), paradigm.calibration.blocks
-    view = SectorView(paradigm, rig.display.refresh_hz, rig.display.screen)
+    view = SectorView(paradigm, loop.display.refresh_hz, loop.display.screen)
     try:
         recording = calibrate(
-            rig, view, None, path, lambda _, done: rest(rig, done, blocks), advance
+            loop, view, None, path, lambda _, done: rest(loop, done, blocks), advance
         )
     except Stopped as stop:
         command = ["striate", "calibrate", str(path), "--paradigm", paradigm.spec]
         raise StriateError(
             f"{stop}: `{shlex.join(command)}` with the same amplifier carries on from there"
         ) from None
-    rig.show(pages.page("Training", "Fitting the decoder to the calibration.", ""))
+    loop.show(pages.page("Training", "Fitting the decoder to the calibration.", ""))
     model, kept = train_tracking(recording, recipe), path.with_suffix(".model")
     try:
         model.save(kept)
     except OSError as error:
-        rig.tell(f"The model could not be saved ({error.strerror}), so it lasts for this run only.")
+        loop.tell(
+            f"The model could not be saved ({error.strerror}), so it lasts for this run only."
+        )
     else:
-        rig.tell(f"To skip the calibration next time, add --model {shlex.quote(str(kept))}")
+        loop.tell(f"To skip the calibration next time, add --model {shlex.quote(str(kept))}")
     return model

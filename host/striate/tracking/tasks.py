@@ -50,10 +50,10 @@ def run_task(cursor: Cursor, task: str, targets: list[Point]) -> Iterator[Reach]
         start = {"fixed": (0.0, 0.0), "random": cursor.place, JITTER: target}[task]
         shapes = Group((*target_shapes(target), line))
         while (reach := _attempt(cursor, task, start, target, shapes)) is None:
-            cursor.rig.log("void", reason="the link or the signal was lost")
-        cursor.rig.log("reach", **msgspec.structs.asdict(reach))
+            cursor.loop.log("void", reason="the link or the signal was lost")
+        cursor.loop.log("reach", **msgspec.structs.asdict(reach))
         yield reach
-        if task != JITTER and cursor.rig.watched:
+        if task != JITTER and cursor.loop.display.visible:
             verdict = f"Hit in {reach.duration_s:.1f} s" if reach.hit else "Out of time"
             cursor.hold((*target_shapes(target), status_line(verdict)), _FEEDBACK_S)
 

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
-from striate_protocol.frames import Frame, FrameDecoder
+from striate_protocol.frames import FrameDecoder, LinkFrame
 from striate_protocol.links import Link, LinkError, wait
 from striate_protocol.links.address import NetworkAddress, parse_address
 from striate_protocol.links.tcp import TcpListener, connect_tcp
@@ -57,10 +57,10 @@ class _Exchange:
     def __init__(self, link: Link) -> None:
         self._link = link
         self._decoder = FrameDecoder()
-        self._frames: deque[Frame] = deque()
+        self._frames: deque[LinkFrame] = deque()
 
     def swap(self, certificate: bytes, timeout_s: float) -> Peer:
-        offered = self._trade(Frame(_VERSION, _OFFER, 0, certificate), timeout_s)
+        offered = self._trade(LinkFrame(_VERSION, _OFFER, 0, certificate), timeout_s)
         name = name_in(offered)
         if name is None:
             raise PairingError(f"{self._link.peer} offered something that is no certificate")
@@ -69,11 +69,11 @@ class _Exchange:
     def agree(self) -> None:
         """Say yes and wait for the other side's. No is said by hanging up."""
         try:
-            self._trade(Frame(_VERSION, _AGREED, 1, b""), WINDOW_S)
+            self._trade(LinkFrame(_VERSION, _AGREED, 1, b""), WINDOW_S)
         except LinkError:
             raise PairingError("the other machine did not confirm, so nothing is paired") from None
 
-    def _trade(self, ours: Frame, timeout_s: float) -> bytes:
+    def _trade(self, ours: LinkFrame, timeout_s: float) -> bytes:
         self._link.send(ours.to_bytes())
         deadline_s = time.monotonic() + timeout_s
         while not self._frames:
@@ -81,7 +81,7 @@ class _Exchange:
             if left_s <= 0:
                 raise PairingError(f"{self._link.peer} did not answer within {timeout_s:.0f} s")
             arrived = self._decoder.feed(self._link.receive(left_s))
-            self._frames += (event for event in arrived if isinstance(event, Frame))
+            self._frames += (event for event in arrived if isinstance(event, LinkFrame))
         theirs = self._frames.popleft()
         if (theirs.version, theirs.type) != (ours.version, ours.type):
             raise PairingError(f"{self._link.peer} does not pair the way this Striate does")

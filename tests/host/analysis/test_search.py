@@ -60,6 +60,6 @@ def test_the_result_becomes_a_profiles_montage(striate, tmp_path):
     write_recording(replace(made_up.recording(), simulated=True), path)
     arguments = "search", path, "--keep", 2, "--decoder", "tdca", "--profile", "test"
     assert "no simulated profile" in striate(*arguments, fails=True)
-    Profiles(simulated=True).open("Test")
+    Profiles("simulated-profiles").open("Test")
     assert striate(*arguments, "--json")["montage"] == ["Oz", "O1"]
-    assert Profiles(simulated=True).open("Test").settings.montage == ("Oz", "O1")
+    assert Profiles("simulated-profiles").open("Test").settings.montage == ("Oz", "O1")

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from striate.bedside.electrodes import Contact, diagnose
+from striate.bedside.signal.contacts import Contact, diagnose
 from striate.simulation import Condition, Participant
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import pytest
 
-from striate.bedside import fitting, short_check
-from striate.bedside.amplifier import with_montage
-from striate.bedside.keys import KEY_COUNT
+from striate.bedside.setup import calibration, short_check
+from striate.bedside.setup.amplifier import with_montage
+from striate.bedside.writing.keys import KEY_COUNT
 from striate.device import Board, BoardSettings
-from striate.session.stored import read_run
+from striate.recordings.formats.run_file import read_run
 from striate.simulation.traits import Condition
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
@@ -19,7 +19,7 @@ from tests.host.bedside.ward import NAME, Ward
 
 def test_calibration_ends_once_it_is_good_enough(first_use):
     home, ward = first_use
-    recorded = read_run(home / "simulated-profiles" / NAME / "calibration.xdf").tape.recording()
+    recorded = read_run(home / "simulated-profiles" / NAME / "calibration.xdf").builder.recording()
     assert recorded.trials in (KEY_COUNT, 2 * KEY_COUNT)
     assert "Electrodes: 5 of 9 good" in ward.told
     assert any(line.startswith("Calibrated. Expect about 9") for line in ward.told)
@@ -47,14 +47,14 @@ def test_nothing_flickers_until_the_warning_is_accepted_and_esc_stops_it_at_once
 
 def test_a_failed_check_and_a_useless_calibration_leave_the_old_model(ward, monkeypatch):
     monkeypatch.setattr(
-        fitting, "PLAN", replace(fitting.PLAN, blocks=1, targets=tuple(range(0, 48, 8)))
+        calibration, "PLAN", replace(calibration.PLAN, blocks=1, targets=tuple(range(0, 48, 8)))
     )
     monkeypatch.setattr(short_check, "ROUNDS", ((19, 0, 38), (10, 45, 27)))
     before = ward.profile.model_path.read_bytes()
 
     def script(ward):
         yield from ward.arrive()
-        ward.station.participant.condition = Condition(response=0)
+        ward.patient.participant.condition = Condition(response=0)
         ward.press("enter")
         yield from ward.answer("A short check", "enter")
         yield from ward.answer("Only 0 of 3", "enter")
@@ -76,11 +76,11 @@ def test_an_interrupted_calibration_is_carried_on_only_while_it_is_fresh(ward, a
 
     ward.run(script)
     path = ward.profile.unfinished_path
-    first = read_run(path).tape.recording().trials
+    first = read_run(path).builder.recording().trials
     os.utime(path, (path.stat().st_mtime - age_s,) * 2)
     Ward().run(script)
     assert first > 0
-    assert read_run(path).tape.recording().trials == (2 * first if resumed else first)
+    assert read_run(path).builder.recording().trials == (2 * first if resumed else first)
 
 
 def test_settings_are_changed_on_the_screen_and_remembered(ward):
@@ -106,7 +106,8 @@ def test_unattended_it_waits_for_the_amplifier_and_starts_at_rest(ward, monkeypa
         yield from ward.until("Resting")
         assert not ward.voice.ringing
 
-    monkeypatch.setattr("striate.bedside.station.LOST_ALARM_S", 5)
+    monkeypatch.setattr("striate.bedside.states.ALARM_S", 5)
+    monkeypatch.setattr("striate.bedside.states.REMIND_S", 4)
     ward.edge.unplug()
     ward.run(script, unattended=True)
 
@@ -170,7 +171,7 @@ def test_unattended_a_damaged_profile_is_shown_and_heard(ward):
 def test_the_check_learns_a_response_that_has_become_later(ward):
     def script(ward):
         yield from ward.arrive()
-        ward.station.participant.condition = Condition(latency_shift_s=0.025)
+        ward.patient.participant.condition = Condition(latency_shift_s=0.025)
         ward.press("enter")
         yield from ward.answer("A short check", "enter")
         yield from ward.until("Look at a key", 70)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from striate.bedside.profile import Profile, ProfileError, Profiles, Settings
-from striate.bedside.transcript import Transcript
+from striate.bedside.writing.transcript import Transcript
 
 NOON = datetime(2025, 3, 1, 12)
 
@@ -28,7 +28,7 @@ def test_settings_and_the_last_person_are_remembered():
     Profiles().open("Bed 4").keep(Settings(contrast=0.5))
     assert Profiles().names() == ["Bed 4", "Bed 2"]
     assert Profiles().open(" bed 4").settings.contrast == 0.5
-    assert Profiles(simulated=True).names() == []
+    assert Profiles("simulated-profiles").names() == []
 
 
 def test_everything_is_private(striate_home):

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from striate.bedside import audio
+from striate.bedside.sound import audio
 
 SENTENCE = "I am thirsty."
 

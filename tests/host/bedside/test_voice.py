@@ -4,8 +4,8 @@ import wave
 
 import numpy as np
 
-from striate.bedside import audio
-from striate.bedside.voice import Voice
+from striate.bedside.sound import audio
+from striate.bedside.sound.voice import Voice
 
 
 def samples(sound):
@@ -42,7 +42,7 @@ def test_a_missing_voice_or_player_is_reported(tmp_path, monkeypatch):
 
 def test_the_alarm_repeats_while_speech_is_stuck(monkeypatch):
     rung, free = threading.Semaphore(0), threading.Event()
-    monkeypatch.setattr("striate.bedside.voice._ALARM_PAUSE_S", 0.001)
+    monkeypatch.setattr("striate.bedside.sound.voice._ALARM_PAUSE_S", 0.001)
     monkeypatch.setattr(audio, "synthesise", lambda *_: free.wait())
     monkeypatch.setattr(audio, "play", lambda _: rung.release())
     voice = Voice()

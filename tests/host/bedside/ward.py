@@ -6,13 +6,13 @@ A script is a generator that gets the ward and yields once a frame. When it ends
 from contextlib import closing
 from dataclasses import replace
 
-from striate.bedside.flow import Flow, Request
-from striate.bedside.keys import Action, Key, letter_page, option_page
+from striate.bedside.console import CarerConsole
+from striate.bedside.flow import Flow, FlowOptions
 from striate.bedside.profile import Profiles
-from striate.bedside.rehearsal import Rehearsal
-from striate.bedside.station import Station
-from striate.bedside.view import keyboard_paradigm
-from striate.bedside.voice import Voice
+from striate.bedside.sound.voice import Voice
+from striate.bedside.writing.keys import Action, Key, letter_page, option_page
+from striate.bedside.writing.view import keyboard_paradigm
+from striate.demo.bedside import PROFILES, InstantWorker, SimulatedPatient
 from striate.device import Device
 from striate.device.virtual import VirtualEdge
 from striate.display import BlindDisplay, Frame, Group, Text
@@ -22,13 +22,13 @@ NAME = "Bed 4"
 LETTERS = letter_page("abcdefghijklmnopqrstuvwxyz", ())
 
 
-class Strong(Rehearsal):
+class Strong(SimulatedPatient):
     """A participant whose response is so clear that no test depends on a lucky selection."""
 
-    def seat(self, electrodes, visit):
-        person = super().seat(electrodes, visit)
-        person.traits = replace(person.traits, response=1.8)
-        return person
+    def amplifier(self, profile, alphabet):
+        board = super().amplifier(profile, alphabet)
+        self.participant.traits = replace(self.participant.traits, response=1.8)
+        return board
 
 
 class Steered(Strong):
@@ -36,7 +36,7 @@ class Steered(Strong):
 
     done = False
 
-    def look(self, rig, turn):
+    def offered(self, console, turn):
         """Nothing: see `Ward.look`."""
 
 
@@ -63,29 +63,36 @@ def _texts(shapes):
 
 
 class Ward(BlindDisplay):
-    def __init__(self, rehearsal=None, screen=None):
+    visible = True
+
+    def __init__(self, patient=None, screen=None):
         self.clock = VirtualClock()
         super().__init__(self.clock, screen=screen)
         self.edge, self.voice = VirtualEdge(self.clock), SilentVoice()
-        self.rehearsal = rehearsal or Steered(0, ())
+        self.patient = patient or Steered(0, ())
         self.frame, self.text, self.told, self.selected = Frame(), "", [], []
-        self.station = Station(self, self.voice, self.told.append, virtual_time=True)
-        self.station.watched, self.station.flicker_allowed = True, False
+        self.patient.open_device = lambda _: Device(self.edge)
+        offered = self.patient.offered
+        self.patient.offered = lambda console, turn: (
+            setattr(self, "turn", turn),
+            offered(console, turn),
+        )
+        worker = InstantWorker(1)
+        self.console = CarerConsole(self, self.patient, self.voice, worker, self.told.append)
 
-    def run(self, script, **request):
+    def run(self, script, **options):
         self._script, self._failure = script(self), None
         flow = Flow(
-            self.station,
-            Request(**request),
-            lambda _: Device(self.edge),
-            lambda _, key, __: self.selected.append(key),
-            self.rehearsal,
+            self.console,
+            FlowOptions(**options, folder=PROFILES),
+            self.patient,
+            lambda chosen: self.selected.append(self.turn.board.keys[chosen.target]),
         )
-        with closing(self.station):
+        with closing(self.console):
             self.summary = flow.run()
         if self._failure:
             raise self._failure
-        assert self._script is None or self.rehearsal.done, f"it ended early, on {self.text!r}"
+        assert self._script is None or self.patient.done, f"it ended early, on {self.text!r}"
         return self
 
     def show(self, frame):
@@ -105,7 +112,7 @@ class Ward(BlindDisplay):
 
     @property
     def profile(self):
-        return Profiles(simulated=True).open(NAME)
+        return Profiles(PROFILES).open(NAME)
 
     @property
     def now_s(self):
@@ -130,7 +137,7 @@ class Ward(BlindDisplay):
         yield
 
     def look(self, target):
-        self.station.look_at(None if target is None else keyboard_paradigm().targets[target])
+        self.console.cue(None if target is None else keyboard_paradigm().targets[target])
 
     def select(self, what):
         """Look at a letter or an action's key until it has acted, and then away."""

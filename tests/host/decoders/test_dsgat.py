@@ -10,9 +10,10 @@ from striate.decoders.dsgat.graph import Graph, gather
 from striate.display import Disc, SpellerView
 from striate.evaluation import score_trials
 from striate.paradigms import load_paradigm
-from striate.session.opening import virtual_rig
+from striate.session.opening import open_loop
 from striate.session.trials import select
 from striate.simulation import Participant, simulate_recording
+from striate.simulation.person import SimulatedPerson
 from striate_native import Dsgat
 from tests.native.oracle import dsgat_logits
 
@@ -112,10 +113,10 @@ def test_the_live_dot_comes_to_rest_on_the_block_looked_at(model):
         frames.append(view.frame(step, leading=leading))
         return frames[-1]
 
-    with virtual_rig(Participant(session=2)) as rig:
-        rig.edge.upload(model, 60)
-        rig.look_at(target)
-        select(rig, paint, 1.0, 3.0)
+    with open_loop(SimulatedPerson(Participant(session=2))) as loop:
+        loop.edge.upload(model, 60)
+        loop.look_at(target)
+        select(loop, paint, 1.0, 3.0)
     (dot,) = (shape for shape in frames[-1].overlay if isinstance(shape, Disc))
     assert dot.centre_deg == pytest.approx(MOSAIC.patches.bounds_deg(target.patch)[0])
 

@@ -9,10 +9,11 @@ from striate.display import BlindDisplay, DisplayError, Frame
 from striate.display.check import check_display, timing_remarks
 from striate.display.latencies import store_latency, stored_latency_s
 from striate.display.refresh import Refresh
-from striate.display.timing import Timing, keep_latency, run_timing_test
-from striate.session.opening import virtual_rig
+from striate.session.opening import open_loop
+from striate.session.timing_test import Timing, keep_latency, run_timing_test
 from striate.session.trials import show_trial
 from striate.simulation import Participant
+from striate.simulation.person import SimulatedPerson
 from striate_protocol.clock import VirtualClock, to_ns
 from tests.host.display.readback import offscreen
 
@@ -110,12 +111,12 @@ def test_only_a_steady_latency_is_stored_and_a_change_is_warned_of():
 
 def test_a_trial_begins_one_stored_latency_after_its_flip():
     def onset_sample(latency_s):
-        with virtual_rig(Participant()) as rig:
-            rig.hold(Frame(), 1)
-            rig.display.latency_s = latency_s
-            trial = show_trial(rig, lambda *_: Frame(), 0.2, 0.2, decode=False)
-            with rig.listening(trial.hear):
-                rig.hold(Frame(), 1)
+        with open_loop(SimulatedPerson(Participant())) as loop:
+            loop.hold(Frame(), 1)
+            loop.display.latency_s = latency_s
+            trial = show_trial(loop, lambda *_: Frame(), 0.2, 0.2, decode=False)
+            with loop.listening(trial.hear):
+                loop.hold(Frame(), 1)
         return trial.onset.sample
 
     assert onset_sample(0.014) - onset_sample(0) == pytest.approx(0.014 * 250, abs=0.05)
@@ -133,8 +134,8 @@ def test_the_command_stores_what_it_measures(monkeypatch, capsys):
         display.name = "watched"
         return display
 
-    monkeypatch.setattr("striate.display.open_display", open_display)
-    monkeypatch.setattr("striate.session.opening.open_device", lambda address: device)
+    monkeypatch.setattr("striate.session.person.open_display", open_display)
+    monkeypatch.setattr(Device, "local", lambda: device)
     arguments = "timing-test --board simulated --electrodes Oz --sensor 0 --flashes 10 --json"
     build_app()(arguments.split(), standalone_mode=False)
     printed = json.loads(capsys.readouterr().out)["latency_s"]

@@ -1,4 +1,4 @@
-"""A rig on the virtual clock whose display, link and amplifier can be made to misbehave."""
+"""A frame loop on the virtual clock whose display, link and amplifier can be made to misbehave."""
 
 from dataclasses import replace
 
@@ -6,9 +6,9 @@ from striate.device import Device
 from striate.device.virtual import VirtualEdge
 from striate.display import BlindDisplay, SpellerView
 from striate.paradigms import load_paradigm
-from striate.session.opening import simulated_board
-from striate.session.rig import Rig
+from striate.session.frame_loop import FrameLoop
 from striate.simulation import Participant
+from striate.simulation.person import SimulatedPerson
 from striate_protocol.clock import VirtualClock
 
 BOARD = {"labels": ["a", "b", "space", "delete"], "blocks": 3}
@@ -50,10 +50,12 @@ class Stage:
         self.edge = VirtualEdge(clock)
         self.display = ScriptedDisplay(clock)
         self.told = []
-        participant = Participant(electrodes=electrodes, session=session)
+        self.participant = Participant(electrodes=electrodes, session=session)
+        person = SimulatedPerson(self.participant)
         device = Device(self.edge)
-        device.configure(simulated_board(participant))
-        self.rig = Rig(self.display, device, participant, self.told.append, patience_s=20)
+        device.configure(person.board)
+        self.loop = FrameLoop(self.display, device, person, self.told.append)
+        self.loop.patience_s = 20
         self.view = SpellerView(load_paradigm("grid", BOARD), self.display.refresh_hz)
 
     def escape_after(self, count):

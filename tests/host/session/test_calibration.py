@@ -3,9 +3,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from striate.recordings.formats.run_file import read_run
 from striate.session.calibration import calibrate
-from striate.session.rig import Stopped
-from striate.session.stored import read_run
+from striate.session.frame_loop import Stopped
 from striate_protocol.errors import StriateError
 from tests.host.session.stage import Stage
 
@@ -20,8 +20,8 @@ def assert_complete(recording):
 
 def test_the_file_holds_what_the_calibration_returned(tmp_path):
     stage = Stage()
-    live = calibrate(stage.rig, stage.view, path=tmp_path / "c.xdf")
-    stored = read_run(tmp_path / "c.xdf").tape.recording()
+    live = calibrate(stage.loop, stage.view, path=tmp_path / "c.xdf")
+    stored = read_run(tmp_path / "c.xdf").builder.recording()
     assert_complete(live)
     assert stored.simulated and stored.channels == live.channels
     assert stored.labels.tolist() == live.labels.tolist()
@@ -34,34 +34,34 @@ def test_the_file_holds_what_the_calibration_returned(tmp_path):
 def test_a_spoiled_trial_is_shown_again(fail, mend, frame):
     stage = Stage()
     stage.interrupt_after(frame, getattr(stage.edge, fail), getattr(stage.edge, mend))
-    assert_complete(calibrate(stage.rig, stage.view))
+    assert_complete(calibrate(stage.loop, stage.view))
 
 
 def test_it_resumes_from_the_last_whole_trial(tmp_path):
     path, first, second = tmp_path / "c.xdf", Stage(), Stage(session=1)
     first.escape_after(5 * 66 + 30)
     with pytest.raises(Stopped):
-        calibrate(first.rig, first.view, path=path)
-    assert read_run(path).tape.recording().trials == 5
+        calibrate(first.loop, first.view, path=path)
+    assert read_run(path).builder.recording().trials == 5
     with path.open("ab") as file:
         file.write(b"\x04\xff\x00\x00\x00\x03\x00half a chunk")
-    assert_complete(calibrate(second.rig, second.view, path=path))
+    assert_complete(calibrate(second.loop, second.view, path=path))
     assert sum(frame.flickering for frame in second.display.frames) == 7 * 66
-    assert_complete(read_run(path).tape.recording())
+    assert_complete(read_run(path).builder.recording())
 
 
 def test_a_file_from_another_set_up_is_left_alone(tmp_path):
     path, first, second = tmp_path / "c.xdf", Stage(), Stage(electrodes=21)
-    calibrate(first.rig, first.view, path=path)
+    calibrate(first.loop, first.view, path=path)
     before = path.read_bytes()
     with pytest.raises(StriateError, match=r"its channels was .* new file name"):
-        calibrate(second.rig, second.view, path=path)
+        calibrate(second.loop, second.view, path=path)
     assert path.read_bytes() == before
 
 
 def test_it_ends_when_the_caller_has_enough():
     stage = Stage()
-    assert calibrate(stage.rig, stage.view, after_block=lambda _, done: done < 2).trials == 8
+    assert calibrate(stage.loop, stage.view, after_block=lambda _, done: done < 2).trials == 8
 
 
 def test_it_gives_up_when_every_trial_is_spoiled():
@@ -73,4 +73,4 @@ def test_it_gives_up_when_every_trial_is_spoiled():
 
     stage.display.after(1, stutter)
     with pytest.raises(StriateError, match=r"spoiled trials in a row \(the display dropped"):
-        calibrate(stage.rig, stage.view)
+        calibrate(stage.loop, stage.view)

@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from striate.device import Samples
+from striate.recordings.builder import Setup
+from striate.recordings.formats.run_file import read_run
 from striate.session.recorder import Recorder
-from striate.session.stored import read_run
-from striate.session.tape import Setup
 from striate_protocol.errors import StriateError
 
 FROZEN = Path(__file__).with_name("format-1.xdf")
@@ -26,7 +26,7 @@ import sys, time, numpy as np
 from pathlib import Path
 from striate.device import Samples
 from striate.session.recorder import Recorder
-from striate.session.tape import Setup
+from striate.recordings.builder import Setup
 recorder = Recorder(Path(sys.argv[1]), Setup(("Oz",), 250.0, 60.0), 0)
 for first in range(0, 250 * 200, 25):
     recorder.add_samples(Samples(first, first * 4_000_000, 4e6, first + np.arange(25.0)[None]))
@@ -36,7 +36,7 @@ for first in range(0, 250 * 200, 25):
 
 def test_the_first_format_still_opens():
     run = read_run(FROZEN)
-    recording = run.tape.recording()
+    recording = run.builder.recording()
     assert recording.channels == ("O1", "O2") and recording.rate_hz == 250
     assert recording.target_labels == ("yes", "no") and recording.simulated
     assert sorted(recording.labels.tolist()) == [0, 1]
@@ -56,8 +56,8 @@ def test_pyxdf_reads_it_and_only_its_owner_may(tmp_path, caplog):
     assert streams["Striate EEG"]["time_stamps"] == pytest.approx([1, 1.004, 1.008])
     assert not [record for record in caplog.records if record.levelname == "ERROR"]
     run = read_run(tmp_path / "r.xdf")
-    assert run.tape.setup == SETUP and run.events[-1]["typed"] == '"é"\n'
-    assert run.tape.recording().photodiode.tolist() == [0, 1, 0]
+    assert run.builder.setup == SETUP and run.events[-1]["typed"] == '"é"\n'
+    assert run.builder.recording().photodiode.tolist() == [0, 1, 0]
     assert stat.S_IMODE((tmp_path / "r.xdf").stat().st_mode) == 0o600
 
 
@@ -75,7 +75,7 @@ def test_what_reached_the_disk_survives_a_kill(tmp_path):
             time.sleep(0.05)
         process.kill()
     assert process.returncode == -signal.SIGKILL
-    (samples,) = read_run(path).tape.recording().eeg_uv
+    (samples,) = read_run(path).builder.recording().eeg_uv
     assert len(samples) >= 200 and (samples == np.arange(len(samples))).all()
 
 
@@ -83,9 +83,9 @@ def test_what_reached_the_disk_survives_a_kill(tmp_path):
 def test_a_cut_off_file_gives_its_beginning_or_a_message(tmp_path_factory, length):
     path = tmp_path_factory.getbasetemp() / "cut.xdf"
     path.write_bytes(FROZEN.read_bytes()[:length])
-    whole = read_run(FROZEN).tape.recording()
+    whole = read_run(FROZEN).builder.recording()
     try:
-        part = read_run(path).tape.recording()
+        part = read_run(path).builder.recording()
     except StriateError:
         assert length < FROZEN.read_bytes().index(b"Striate sensor") + 400
     else:

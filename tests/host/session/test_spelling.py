@@ -6,11 +6,11 @@ import pytest
 
 from striate.decoders import TrainSettings, train
 from striate.display import Frame
+from striate.recordings.formats.run_file import read_run
 from striate.session.calibration import calibrate
-from striate.session.onlooker import OnlookerDisplay
 from striate.session.spelling import spell
-from striate.session.stored import read_run
 from striate.simulation import Condition
+from striate.simulation.mirror import MirrorDisplay
 from striate_protocol.clock import VirtualClock, to_ns
 from tests.host.session.stage import ScriptedDisplay, Stage
 
@@ -21,7 +21,7 @@ TEXT = "ab a"
 @pytest.fixture(scope="module")
 def model():
     stage = Stage()
-    return train(calibrate(stage.rig, stage.view), TrainSettings("tdca"))
+    return train(calibrate(stage.loop, stage.view), TrainSettings("tdca"))
 
 
 @pytest.fixture
@@ -31,8 +31,8 @@ def stage():
 
 def test_cued_keys_are_typed_published_and_recorded(stage, model, tmp_path):
     published = []
-    with stage.rig.recording(tmp_path / "r.xdf", stage.view.paradigm.spec):
-        spelling = spell(stage.rig, stage.view, model, KEYS, publish=published.append)
+    with stage.loop.recording(tmp_path / "r.xdf", stage.view.paradigm.spec):
+        spelling = spell(stage.loop, stage.view, model, KEYS, publish=published.append)
     assert (spelling.typed, spelling.accuracy, spelling.unanswered) == (TEXT, 1, 0)
     assert 1.5 < spelling.seconds / len(KEYS) < 1.8
     assert [selection.target for selection in published] == KEYS
@@ -41,9 +41,9 @@ def test_cued_keys_are_typed_published_and_recorded(stage, model, tmp_path):
 
 
 def test_free_spelling_keeps_its_text_on_escape(stage, model):
-    stage.rig.look_at(stage.view.paradigm.targets[1])
+    stage.loop.cue(stage.view.paradigm.targets[1])
     stage.escape_after(2 * 60 + 30)
-    spelling = spell(stage.rig, stage.view, model)
+    spelling = spell(stage.loop, stage.view, model)
     assert (spelling.typed, spelling.accuracy) == ("bb", None)
 
 
@@ -58,17 +58,17 @@ def test_a_spoiled_trial_gives_no_letter_and_spelling_goes_on(stage, model, faul
         "stutter": (lambda: stage.display.drop(9), lambda: None),
     }[fault]
     stage.interrupt_after(frame, fail, mend)
-    spelling = spell(stage.rig, stage.view, model, KEYS)
+    spelling = spell(stage.loop, stage.view, model, KEYS)
     assert spelling.typed == TEXT and spelling.unanswered >= 1
 
 
 @pytest.mark.parametrize("fault", ["flat", "railed"])
 def test_a_dead_electrode_gives_no_letter_and_is_named(stage, model, fault):
-    def wear(**faults):
-        stage.rig.participant.condition = Condition(faults=faults)
+    def history(**faults):
+        stage.participant.condition = Condition(faults=faults)
 
-    stage.interrupt_after(90, lambda: wear(Oz=fault), wear)
-    spelling = spell(stage.rig, stage.view, model, KEYS[:2] * 2)
+    stage.interrupt_after(90, lambda: history(Oz=fault), history)
+    spelling = spell(stage.loop, stage.view, model, KEYS[:2] * 2)
     assert spelling.unanswered >= 2 and spelling.typed == "abab"
     assert stage.told == [
         "No letter: Oz went flat or railed: check the electrode, or calibrate again"
@@ -88,12 +88,12 @@ def disk_with_room_for(size_bytes):
 
 
 def test_a_full_disk_gives_one_message_and_spelling_goes_on(stage, model, tmp_path):
-    with disk_with_room_for(20_000), stage.rig.recording(tmp_path / "r.xdf", None):
-        spelling = spell(stage.rig, stage.view, model, KEYS)
+    with disk_with_room_for(20_000), stage.loop.recording(tmp_path / "r.xdf", None):
+        spelling = spell(stage.loop, stage.view, model, KEYS)
     assert spelling.typed == TEXT
     (message,) = stage.told
     assert "Recording to r.xdf has stopped" in message and "Free some disk space" in message
-    assert read_run(tmp_path / "r.xdf").tape.setup.rate_hz == 250
+    assert read_run(tmp_path / "r.xdf").builder.setup.rate_hz == 250
 
 
 def test_a_slow_window_does_not_slow_the_simulated_participant(stage):
@@ -103,7 +103,7 @@ def test_a_slow_window_does_not_slow_the_simulated_participant(stage):
         window.frames.append(frame),
         clock.sleep_until(clock.now_ns() + to_ns(0.1)),
     )
-    display = OnlookerDisplay(window, clock)
+    display = MirrorDisplay(window, clock)
     flips = [display.show(stage.view.frame(step)) for step in range(120)]
     assert not any(flip.dropped for flip in flips)
     assert flips[-1].host_ns - flips[0].host_ns == pytest.approx(to_ns(119 / 60), abs=10)

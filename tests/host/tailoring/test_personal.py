@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from striate.decoders import TrainingError, TrainSettings
 from striate.evaluation import score_trials
 from striate.paradigms import load_paradigm
-from striate.session.opening import virtual_rig
+from striate.session.opening import open_loop
 from striate.simulation import Condition, Participant, simulate_recording
+from striate.simulation.person import SimulatedPerson
 from striate.tailoring import choices, online, tailored_model
 from striate.tailoring.subsets import accuracies, subsets
 from striate_protocol.model import Model
@@ -84,8 +85,8 @@ def test_online_the_window_grows_only_for_someone_who_falls_short(
     choice = next(each for each in ranked if (len(each.targets), each.window_s) == (40, 0.3))
     participant = Participant(session=1)
     participant.condition = Condition(response=response)
-    with virtual_rig(participant) as rig:
-        tried = list(online.attempts(rig, recording, choice, TDCA))
+    with open_loop(SimulatedPerson(participant)) as loop:
+        tried = list(online.attempts(loop, recording, choice, TDCA))
     assert [attempt.model.info.window_s for attempt in tried] == windows_s
     assert tried[-1].passed == (response > 1)
 

@@ -33,7 +33,7 @@ def paper_model():
 @pytest.fixture
 def stage(model):
     stage = Stage(session=1)
-    stage.rig.edge.upload(model, 60)
+    stage.loop.edge.upload(model, 60)
     return stage
 
 

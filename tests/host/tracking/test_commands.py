@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 
 from striate.cli import main
-from striate.session.stored import read_run
+from striate.recordings.formats.run_file import read_run
 from striate.tracking.results import stored_reaches, summarise
 
 SIMULATED = "--simulate", "--headless"

@@ -4,7 +4,7 @@ from unittest.mock import Mock
 import pytest
 
 from striate.outlet import Click, Motion
-from striate.session.rig import Stopped
+from striate.session.frame_loop import Stopped
 from striate.simulation import Condition
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import Dwell
@@ -25,7 +25,7 @@ def look(cursor, place, seconds):
 
 def test_it_follows_the_gaze_clicks_there_and_publishes_both(stage, model):
     outputs = []
-    cursor = Cursor(stage.rig, model, dwell_s=1, outputs=[outputs.append])
+    cursor = Cursor(stage.loop, model, dwell_s=1, outputs=[outputs.append])
     look(cursor, (-200, 150), 4)
     (click,) = [output for output in outputs if isinstance(output, Click)]
     assert math.dist((click.x, click.y), (-200, 150)) < 40
@@ -34,9 +34,9 @@ def test_it_follows_the_gaze_clicks_there_and_publishes_both(stage, model):
 
 
 def test_it_holds_still_for_a_look_at_it_and_for_a_look_away(stage, model):
-    held = run_task(Cursor(stage.rig, model), "jitter", task_targets("jitter", trials=3))
+    held = run_task(Cursor(stage.loop, model), "jitter", task_targets("jitter", trials=3))
     assert summarise(list(held))["within_target"] == 1
-    cursor = Cursor(stage.rig, model, dwell_s=0.3)
+    cursor = Cursor(stage.loop, model, dwell_s=0.3)
     look(cursor, None, 30)
     assert (cursor.place, cursor.clicks, cursor.state) == ((0, 0), 0, "away")
     look(cursor, (0, 250), 3)
@@ -44,7 +44,7 @@ def test_it_holds_still_for_a_look_at_it_and_for_a_look_away(stage, model):
 
 
 def faults(stage):
-    participant = stage.rig.participant
+    participant = stage.participant
 
     def spoil(fault):
         participant.condition = Condition(faults=dict.fromkeys(participant.channels, fault))
@@ -57,8 +57,8 @@ def faults(stage):
         "amplifier": (stage.edge.unplug, stage.edge.plug),
         "flat": (lambda: spoil("flat"), heal),
         "samples stop": (
-            lambda: setattr(stage.rig, "participant", None),
-            lambda: (participant.restart(), setattr(stage.rig, "participant", participant)),
+            lambda: setattr(stage.loop, "participant", None),
+            lambda: (participant.restart(), setattr(stage.loop, "participant", participant)),
         ),
     }
 
@@ -66,15 +66,15 @@ def faults(stage):
 @pytest.mark.parametrize("recipe", ["model", "paper_model"])
 @pytest.mark.parametrize("fault", ["link", "amplifier", "flat", "samples stop"])
 def test_a_fault_stops_it_within_half_a_second_and_it_recovers(stage, request, recipe, fault):
-    model, rig, motions = request.getfixturevalue(recipe), stage.rig, []
-    rig.edge.upload(model, 60)
-    cursor = Cursor(rig, model, WIDE_FIELD, outputs=[lambda m: motions.append((rig.host_ns, m))])
+    model, loop, motions = request.getfixturevalue(recipe), stage.loop, []
+    loop.edge.upload(model, 60)
+    cursor = Cursor(loop, model, WIDE_FIELD, outputs=[lambda m: motions.append((loop.host_ns, m))])
     cursor.place = -800, 0
     cursor.look_at((800, 0))
     while not (motions and motions[-1][1].vx > 100):
         cursor.show(())
     fail, mend = faults(stage)[fault]
-    failed_host_ns, first = rig.host_ns, len(stage.display.frames)
+    failed_host_ns, first = loop.host_ns, len(stage.display.frames)
     fail()
     for flickering in True, False:
         stage.display.after(120, mend, flickering)
@@ -93,7 +93,7 @@ def test_escape_ends_the_flicker_and_tells_other_programs_to_stop(stage, model):
     outputs = []
     stage.escape_after(50)
     with pytest.raises(Stopped):
-        look(Cursor(stage.rig, model, WIDE_FIELD, outputs=[outputs.append]), (800, 0), 2)
+        look(Cursor(stage.loop, model, WIDE_FIELD, outputs=[outputs.append]), (800, 0), 2)
     assert outputs[-2].vx > 0 == outputs[-1].vx
     assert not stage.display.frames[-1].flickering
 
@@ -101,32 +101,32 @@ def test_escape_ends_the_flicker_and_tells_other_programs_to_stop(stage, model):
 def test_dropped_frames_keep_the_codes_in_phase(stage, model):
     for count in range(10, 200, 13):
         stage.display.after(count, lambda: stage.display.drop(1))
-    cursor = Cursor(stage.rig, model)
+    cursor = Cursor(stage.loop, model)
     look(cursor, (250, 250), 3)
     assert math.dist(cursor.place, (250, 250)) < 60
 
 
 def test_a_reach_that_loses_the_link_is_made_again(stage, model):
     stage.interrupt_after(10, stage.edge.cut, stage.edge.mend)
-    (reach,) = run_task(Cursor(stage.rig, model), "fixed", [(266, 0)])
+    (reach,) = run_task(Cursor(stage.loop, model), "fixed", [(266, 0)])
     assert reach.hit
     assert reach.duration_s < 2
 
 
 def test_a_cursor_model_spells_nothing(stage):
     decisions = []
-    stage.rig.wait_until_healthy()
-    with stage.rig.listening(decisions.append):
-        stage.rig.hold(stage.view.frame(), 0.2)
-        stage.rig.edge.announce(stage.rig.host_ns, 1, decode=True)
-        stage.rig.hold(stage.view.frame(), 1)
+    stage.loop.wait_until_healthy()
+    with stage.loop.listening(decisions.append):
+        stage.loop.hold(stage.view.frame(), 0.2)
+        stage.loop.edge.announce(stage.loop.host_ns, 1, decode=True)
+        stage.loop.hold(stage.view.frame(), 1)
     (decision,) = [event for event in decisions if isinstance(event, Decision)]
     assert (decision.outcome, "for tracking" in decision.reason) == ("void", True)
 
 
 def test_an_edge_without_a_model_says_so(model):
     stage = Stage()
-    cursor = Cursor(stage.rig, model)
+    cursor = Cursor(stage.loop, model)
     look(cursor, (200, 0), 1)
     assert cursor.place == (0, 0)
     assert stage.told == ["The cursor has stopped: the edge has no model: upload one"]
@@ -148,7 +148,7 @@ def test_a_click_needs_time_and_evidence_and_is_slower_to_repeat():
 
 def test_the_mouse_gets_whole_counts_with_y_down_and_both_edges_of_a_click(stage):
     with pytest.raises(StriateError, match="no USB mouse"):
-        Mouse(stage.rig.edge)
+        Mouse(stage.loop.edge)
     gadget = Mock(capabilities=("hid",))
     mouse = Mouse(gadget)
     for output in Motion(0.4, 0, 0, 0), Motion(2.6, 5, 0, 0), Click(4, 5):

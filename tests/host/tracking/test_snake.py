@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from striate.session.rig import Stopped
+from striate.session.frame_loop import Stopped
 from striate.tracking.cursor import Cursor
 from striate.tracking.snake.app import play
 from striate.tracking.snake.confidence import standing_out
@@ -37,15 +37,15 @@ def test_the_confidence_test_is_students_and_passes_a_fifth_of_pure_noise():
 @pytest.mark.parametrize("recipe", ["model", "paper_model"])
 def test_the_participant_eats(stage, request, recipe):
     model, game, moves = request.getfixturevalue(recipe), Game(0), []
-    stage.rig.edge.upload(model, 60)
-    play(Cursor(stage.rig, model, FIELD_PX, outputs=[moves.append]), game, most_moves=25)
+    stage.loop.edge.upload(model, 60)
+    play(Cursor(stage.loop, model, FIELD_PX, outputs=[moves.append]), game, most_moves=25)
     assert (game.score > 4, game.ending) == (True, "")
     assert sum(hasattr(move, "label") for move in moves) == 25
 
 
 @pytest.mark.parametrize("gaze", [None, (0, 0), (120, 120)], ids=["away", "head", "diagonal"])
 def test_it_waits_for_a_look_that_does_not_steer(stage, model, gaze):
-    cursor, game = Cursor(stage.rig, model, FIELD_PX), Game(0)
+    cursor, game = Cursor(stage.loop, model, FIELD_PX), Game(0)
     look_at = cursor.look_at
     cursor.look_at = lambda _: look_at(gaze and tuple(np.add(cursor.place, gaze)))
     stage.escape_after(20 * 60)

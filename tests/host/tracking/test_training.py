@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from striate.decoders import TrainingError
-from striate.session.opening import virtual_rig
+from striate.session.opening import open_loop
 from striate.simulation import Participant
+from striate.simulation.person import SimulatedPerson
 from striate.tracking.cursor import Cursor
 from striate.tracking.opening import simulated_calibration
 from striate.tracking.response import coverage
@@ -18,9 +19,9 @@ from striate_protocol.model import Model
 
 
 def fixed_task(model, participant, refresh_hz=60, trials=6):
-    with virtual_rig(participant, refresh_hz) as rig:
-        rig.edge.upload(model, refresh_hz)
-        reaches = run_task(Cursor(rig, model), "fixed", task_targets("fixed", 0, trials))
+    with open_loop(SimulatedPerson(participant, refresh_hz=refresh_hz)) as loop:
+        loop.edge.upload(model, refresh_hz)
+        reaches = run_task(Cursor(loop, model), "fixed", task_targets("fixed", 0, trials))
         return summarise(list(reaches))
 
 

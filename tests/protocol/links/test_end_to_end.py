@@ -8,7 +8,7 @@ from pathlib import Path
 from striate.device import Device, Fault
 from striate_protocol import messages as m
 from striate_protocol.connection import Connection
-from striate_protocol.frames import Frame
+from striate_protocol.frames import LinkFrame
 from striate_protocol.links import connect
 from striate_protocol.version import MAJOR, MINOR
 from tests.edge.speller import events_until, only
@@ -43,7 +43,7 @@ def test_a_host_that_died_in_the_middle_of_a_frame_does_not_keep_the_next_out():
             first.send(m.Hello(0, MAJOR, MINOR, "first"))
             first.flush()
             until(lambda: any(isinstance(item, m.Welcome) for item in first.receive()), link)
-            link.send(Frame(MAJOR, 1, 1, bytes(m.PART_BYTES)).to_bytes()[:100])
+            link.send(LinkFrame(MAJOR, 1, 1, bytes(m.PART_BYTES)).to_bytes()[:100])
         with Device.connect(address) as device:
             assert "simulated" in device.boards()
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
-from striate_protocol.frames import Frame
+from striate_protocol.frames import LinkFrame
 from striate_protocol.links import LinkError, connect, listen, tls
 from striate_protocol.links.address import parse_address
 from striate_protocol.pairing.keyring import Keyring, Peer
@@ -82,7 +82,7 @@ def test_other_callers_get_not_one_byte_of_data(listener, fault, monkeypatch):
         with dial(listener) as plain, suppress(ssl.SSLError, ConnectionError):
             caller = plain if fault == "no TLS" else context.wrap_socket(plain)
             with caller:
-                caller.sendall(Frame(1, 1, 0, b"").to_bytes())
+                caller.sendall(LinkFrame(1, 1, 0, b"").to_bytes())
                 return caller.recv(100)
         return b""
 

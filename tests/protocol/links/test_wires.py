@@ -7,7 +7,7 @@ from unittest.mock import Mock
 import pytest
 import usb.core
 
-from striate_protocol.frames import Frame, FrameDecoder
+from striate_protocol.frames import FrameDecoder, LinkFrame
 from striate_protocol.links import LinkError, connect, listen, wire
 from tests.protocol.links.benches import PATIENCE_S, NullModem, carry, join, until
 from tests.protocol.links.strict_usb import Cable
@@ -20,7 +20,7 @@ def cable(monkeypatch):
 
 def test_serial_resynchronises_after_noise_and_lost_bytes():
     numbers = random.Random(1)
-    sent = [Frame(1, 2, n, numbers.randbytes(40)) for n in range(200)]
+    sent = [LinkFrame(1, 2, n, numbers.randbytes(40)) for n in range(200)]
     hit = set(numbers.sample(range(0, 190, 3), 30))
     with NullModem() as modem, listen(f"serial://{modem.edge_port}") as listener:
         host, edge = join(listener, f"serial://{modem.host_port}")
@@ -34,7 +34,9 @@ def test_serial_resynchronises_after_noise_and_lost_bytes():
                 host.send(bytes(content))
                 count += len(content)
             events = FrameDecoder().feed(carry(host, edge, count))
-    assert [e for e in events if isinstance(e, Frame)] == [f for f in sent if f.sequence not in hit]
+    assert [e for e in events if isinstance(e, LinkFrame)] == [
+        f for f in sent if f.sequence not in hit
+    ]
 
 
 def test_a_serial_adapter_that_comes_back_is_opened_again(tmp_path, monkeypatch):

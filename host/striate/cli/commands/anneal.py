@@ -33,9 +33,7 @@ def command(
     from striate.tailoring import anneal, response_function
     from striate.tailoring.annealing import LEAST_CORRELATION
 
-    if output.suffix.lower() != ".toml":
-        raise StriateError(f"--output is {output}: a paradigm's name must end in .toml")
-    check_output(output, files, overwrite)
+    check_output(output, files, overwrite, [".toml"])
     paradigm, group = load_paradigm(speller), []
     for file in files:
         recording = read(file)

@@ -6,22 +6,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from striate.cli.output import JsonFlag, note, print_json, progress, say
-from striate.cli.rigging import (
+from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
     ParadigmFlag,
     SeedFlag,
     SimulateFlag,
+    person_for,
     takes_board,
     takes_display,
 )
+from striate.cli.output import JsonFlag, note, print_json, progress, say
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
     from striate.device import BoardSettings
     from striate.display import DisplaySettings
-    from striate.session.tape import Tape
+    from striate.recordings.builder import RecordingBuilder
 
 
 @takes_board
@@ -51,8 +52,8 @@ def command(
     """Record a person looking at cued targets, for `striate train`."""
     from striate.paradigms import load_paradigm
     from striate.session.calibration import calibrate, is_ready, rest
-    from striate.session.opening import open_rig
-    from striate.session.rig import Stopped
+    from striate.session.frame_loop import Stopped
+    from striate.session.opening import open_loop
     from striate.simulation import Participant
 
     shown = load_paradigm(paradigm)
@@ -61,18 +62,19 @@ def command(
     # A file that is carried on must not get the same simulated noise twice.
     visit = file.stat().st_size if file.exists() else 0
     source = Participant(seed, plan.electrodes, session=visit) if simulate else board
-    with open_rig(source, None if headless else display, edge, note) as rig:
-        view = rig.view(shown)
+    screen = None if headless else display
+    with open_loop(person_for(source, screen, edge), screen, edge, note) as loop:
+        view = loop.view(shown)
 
-        def after_block(tape: "Tape", done: int) -> bool:
-            return not (until_ready and is_ready(rig, tape)) and rest(rig, done, plan.blocks)
+        def after_block(builder: "RecordingBuilder", done: int) -> bool:
+            return not (until_ready and is_ready(loop, builder)) and rest(loop, done, plan.blocks)
 
         try:
             with progress("Calibrating") as advance:
-                recording = calibrate(rig, view, plan, file, after_block, advance)
+                recording = calibrate(loop, view, plan, file, after_block, advance)
         except Stopped as stop:
             raise StriateError(f"{stop}: run the same command to carry on from there") from None
-        if rig.notice:
+        if loop.notice:
             raise StriateError(f"{file} is not complete: run the same command to carry on")
     if json:
         print_json({"file": str(file), "trials": recording.trials, "simulated": simulate})

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from striate.cli.live_flags import EdgeFlag
 from striate.cli.output import JsonFlag
-from striate.cli.rigging import EdgeFlag
 
 
 def command(

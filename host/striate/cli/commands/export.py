@@ -7,7 +7,7 @@ import typer
 
 from striate.cli.output import JsonFlag, print_json, say
 from striate.cli.reading import Reader, reads_recordings
-from striate_protocol.errors import StriateError
+from striate.cli.writing import OverwriteFlag, check_output
 
 
 @reads_recordings
@@ -15,18 +15,13 @@ def command(
     read: Reader,
     file: Annotated[Path, typer.Argument(help="A recording in any format that is read.")],
     output: Annotated[Path, typer.Argument(help="The file to write: .fif, .bdf or .npz.")],
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace it if it exists.")
-    ] = False,
+    overwrite: OverwriteFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Convert a recording for MNE, EEGLAB or EDFbrowser, with its trials as annotations."""
     from striate.recordings import write_recording
 
-    if output.exists() and file.exists() and output.samefile(file):
-        raise StriateError(f"{output} is the recording itself: give another name")
-    if output.exists() and not overwrite:
-        raise StriateError(f"{output} exists: give another name, or --overwrite")
+    check_output(output, [file], overwrite, flag="name")
     reading = read.file(file)
     written = [str(path) for path in write_recording(reading.recording, output, reading.events)]
     if as_json:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from striate.cli.output import JsonFlag, note, print_json, say
-from striate.cli.tracking import DwellFlag, Pointing, rig_facts, takes_pointing
+from striate.cli.tracking import DwellFlag, Pointing, run_facts, takes_pointing
 from striate_protocol.errors import StriateError
 
 
@@ -35,6 +35,6 @@ def command(
     strokes = len(store.picture.strokes)
     if json:
         files = {"png": str(store.png), "svg": str(store.svg)}
-        print_json({"strokes": strokes, "clicks": cursor.clicks} | files | rig_facts(cursor))
+        print_json({"strokes": strokes, "clicks": cursor.clicks} | files | run_facts(cursor))
     else:
         say(f"{strokes} strokes are saved in {store.png} and {store.svg}")

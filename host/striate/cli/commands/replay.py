@@ -12,7 +12,7 @@ from striate.cli.training import ShiftsFlag, takes_training, with_shifts
 
 if TYPE_CHECKING:
     from striate.decoders import TrainSettings
-    from striate.replay import Replay
+    from striate.replay.comparison import Replay
 
 _MOST_ROWS = 50
 
@@ -27,7 +27,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Train on all blocks but the last, and play that one through BrainFlow into an edge."""
-    from striate.replay import replay
+    from striate.replay.comparison import replay
 
     recording = with_shifts(read(file), shifts)
     with progress("Training, then playing") as advance:

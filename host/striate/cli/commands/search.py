@@ -63,8 +63,9 @@ def command(
 
 def _profile(name: str, *, simulated: bool) -> "Profile":
     from striate.bedside.profile import Profiles
+    from striate.demo.bedside import PROFILES
 
-    profiles = Profiles(simulated)
+    profiles = Profiles(PROFILES) if simulated else Profiles()
     if (found := profiles.find(name)) is None:
         raise StriateError(
             f"there is no {'simulated ' * simulated}profile {name!r} (there are: "

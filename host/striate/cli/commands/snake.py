@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from striate.cli.output import JsonFlag, print_json, say
-from striate.cli.tracking import Pointing, rig_facts, takes_pointing
+from striate.cli.tracking import Pointing, run_facts, takes_pointing
 
 _SIMULATED_MOVES = 100
 
@@ -27,7 +27,7 @@ def command(
     from striate.tracking.snake.view import FIELD_PX
 
     with pointing.cursor(FIELD_PX, None) as cursor:
-        simulated = cursor.rig.participant is not None
+        simulated = cursor.loop.person.simulated
         moves = moves or (_SIMULATED_MOVES if simulated else None)
         games = [Game(pointing.seed if simulated else None)]
         play(cursor, games[0], most_moves=moves)
@@ -37,6 +37,6 @@ def command(
     best = max(games, key=lambda game: game.score)
     if json:
         result = {"score": best.score, "moves": best.moves, "crashed": bool(best.ending)}
-        print_json(result | rig_facts(cursor))
+        print_json(result | run_facts(cursor))
     else:
         say(f"Score {best.score}, in {best.moves} moves{' (simulated)' * simulated}.")

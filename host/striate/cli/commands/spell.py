@@ -5,10 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from striate.cli.output import JsonFlag, note, print_json, say
-from striate.cli.plain_spelling import spell_plainly
-from striate.cli.publishing import LslFlag
-from striate.cli.rigging import (
+from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
     RecordFlag,
@@ -17,6 +14,9 @@ from striate.cli.rigging import (
     takes_board,
     takes_display,
 )
+from striate.cli.output import JsonFlag, note, print_json, say
+from striate.cli.plain_spelling import spell_plainly
+from striate.cli.publishing import LslFlag
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
@@ -108,9 +108,10 @@ def command(
         )
         return
 
-    from striate.bedside.flow import Request
+    from striate.bedside.flow import FlowOptions
     from striate.bedside.opening import spell_at_bedside
-    from striate.bedside.rehearsal import A_SHORT_DAY, Rehearsal
+    from striate.demo.bedside import A_SHORT_DAY, SimulatedPatient, simulate_bedside
+    from striate.session.person import RealPerson
 
     _refuse("needs --model or --paradigm", window=window, free=free)
     if simulate:
@@ -127,18 +128,21 @@ def command(
         "record": bool(record) if record or no_record else None,
         "edge": "" if edge == "local" else edge,
     }
-    request = Request(
+    options = FlowOptions(
         profile,
         {name: value for name, value in changes.items() if value is not None},
-        board,
         None if words in (None, "english") else Path(str(words)),
         words == "english",
         record,
         unattended,
     )
-    wishes = A_SHORT_DAY if text is None else (" ".join(text.split()),)
-    rehearsal = Rehearsal(seed, wishes) if simulate else None
-    summary = spell_at_bedside(request, screen, rehearsal, sounds=sounds, lsl=lsl, tell=note)
+    if simulate:
+        wishes = A_SHORT_DAY if text is None else (" ".join(text.split()),)
+        patient = SimulatedPatient(seed, wishes, virtual=edge is None)
+        summary = simulate_bedside(options, screen, patient, sounds, lsl=lsl, tell=note)
+    else:
+        person = RealPerson(board)
+        summary = spell_at_bedside(options, screen, person, sounds=sounds, lsl=lsl, tell=note)
     _print(summary, simulate, json)
 
 

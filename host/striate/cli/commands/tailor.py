@@ -5,16 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
-from striate.cli.reading import Reader
-from striate.cli.rigging import (
+from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
     SeedFlag,
     SimulateFlag,
+    person_for,
     takes_board,
     takes_display,
 )
+from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
+from striate.cli.reading import Reader
 from striate.cli.training import takes_training
 from striate.cli.writing import OverwriteFlag, check_output
 from striate_protocol.errors import StriateError
@@ -55,18 +56,15 @@ def command(
 ) -> None:
     """Choose a person's crosses, codes and window, and write that paradigm and its model."""
     from striate.recordings import ReadOptions
-    from striate.session.opening import open_rig
+    from striate.session.opening import open_loop
     from striate.simulation import Participant
     from striate.tailoring import choices, tailored_model
     from striate.tailoring.online import KEYS, attempts
 
-    model_file = output.with_suffix(".model") if output.suffix.lower() == ".toml" else None
-    if model_file is None:
-        raise StriateError(f"--output is {output}: a paradigm's name must end in .toml")
+    check_output(output, [file], overwrite, [".toml"])
+    check_output(model_file := output.with_suffix(".model"), [file], overwrite)
     if online != (board is not None) + simulate:
         raise StriateError("--online goes with either --board or --simulate, and they with it")
-    for path in output, model_file:
-        check_output(path, [file], overwrite)
     recording = Reader(ReadOptions())(file)
     if online and recording.simulated != simulate:
         kind, cure = ("simulated", "use") if recording.simulated else ("real", "leave out")
@@ -82,9 +80,10 @@ def command(
         note(f"Nothing reached {least_accuracy:.0%}: check the electrodes, or calibrate more.")
     if online:
         note(f"Wrote {output} and {model_file}. Now trying them on {KEYS} cued keys.")
-        person = board or Participant(seed, recording.channels, recording.rate_hz, session=1)
-        with open_rig(person, None if headless else display, edge, note) as rig:
-            for attempt in attempts(rig, recording, best, settings):
+        source = board or Participant(seed, recording.channels, recording.rate_hz, session=1)
+        screen = None if headless else display
+        with open_loop(person_for(source, screen, edge), screen, edge, note) as loop:
+            for attempt in attempts(loop, recording, best, settings):
                 model = attempt.model
                 _save(model, output, model_file)
                 tried.append({"window_s": model.info.window_s, "accuracy": attempt.accuracy})

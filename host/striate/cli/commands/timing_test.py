@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from striate.cli.live_flags import EdgeFlag, takes_board, takes_display
 from striate.cli.output import JsonFlag, note, print_json, say
-from striate.cli.rigging import EdgeFlag, takes_board, takes_display
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
@@ -24,21 +24,18 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Measure the display's latency with a photodiode on its bottom left corner, and store it."""
-    from contextlib import closing
-
-    from striate.display import open_display
-    from striate.display.timing import keep_latency, run_timing_test
-    from striate.session.opening import open_device
+    from striate.session.opening import open_loop
+    from striate.session.person import RealPerson
+    from striate.session.timing_test import keep_latency, run_timing_test
 
     if board is None or board.sensor is None:
         raise StriateError(
             "the test needs a photodiode wired to the amplifier: give --board, and the "
             "photodiode's row with --sensor"
         )
-    with open_device(edge) as device:
-        device.configure(board)
-        with closing(open_display(replace(display, photodiode=True))) as screen:
-            timing = run_timing_test(screen, device, flashes)
+    with open_loop(RealPerson(board), replace(display, photodiode=True), edge) as loop:
+        screen = loop.display
+        timing = run_timing_test(screen, loop.edge, flashes)
     if warning := keep_latency(screen.name, timing):
         note(warning)
     if json:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
-from striate.cli.tracking import DwellFlag, Pointing, check_output, rig_facts, takes_pointing
+from striate.cli.tracking import DwellFlag, Pointing, run_facts, takes_pointing
+from striate.cli.writing import check_output
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
@@ -58,7 +59,8 @@ def command(
         raise StriateError("the free task has no targets: give it without --plot and other tasks")
     if hid and Task.free not in tasks:
         raise StriateError("--hid needs a plain cursor: add --task free")
-    check_output(plot, "--plot", ".png", ".svg", ".pdf")
+    if plot:
+        check_output(plot, (), True, (".png", ".svg", ".pdf"), "--plot")
     if Task.free in tasks:
         _roam(pointing, trials, dwell, hid, json)
     else:
@@ -90,7 +92,7 @@ def _run_tasks(
         raise StriateError("stopped before the first target, so there is no result")
     done = dict.fromkeys(reach.task for reach in reaches)
     figures = {name: summarise([each for each in reaches if each.task == name]) for name in done}
-    facts, predictor = rig_facts(cursor), predictor_of(cursor.model)
+    facts, predictor = run_facts(cursor), predictor_of(cursor.model)
     title = f"{facts['recipe']} recipe{', simulated' if facts['simulated'] else ''}".capitalize()
     if as_json:
         print_json(figures[reaches[0].task] | predictor | facts | {"tasks": figures})
@@ -120,9 +122,9 @@ def _roam(
     if dwell_s is None and pointing.settings.can_click:
         dwell_s = DWELL_S
     with pointing.cursor(WIDE_FIELD, dwell_s, hid=hid) as cursor:
-        simulated = cursor.rig.participant is not None
+        simulated = cursor.loop.person.simulated
         roam(cursor, task_targets("random", pointing.seed, trials) if simulated else None)
     if as_json:
-        print_json({"clicks": cursor.clicks} | rig_facts(cursor))
+        print_json({"clicks": cursor.clicks} | run_facts(cursor))
     else:
         say(f"{cursor.clicks} {'simulated ' * simulated}clicks.")

@@ -9,6 +9,7 @@ import numpy as np
 from msgspec import structs
 from scipy import special
 
+from striate import dead_channels
 from striate.arrays import Bools, Floats
 from striate.decoders.calibration import runnable
 from striate.decoders.likelihood import compiling, drift
@@ -113,10 +114,9 @@ class Adapter:
     def faulty_channels(self, eeg_uv: Floats) -> tuple[str, ...]:
         """Those that, in a second or two of raw EEG, are lost, flat or far noisier than before."""
         rows = self._checked(eeg_uv)[self._front.used]
-        alive = np.mean(np.abs(rows) < 1e9, axis=1) > 0.9
         skipped = round(_SETTLING_S / 2 * self._memory.layout.rate_hz)
         count = min(eeg_uv.shape[1] // self._front.decimation - skipped, 16 * skipped)
-        if count < skipped or not alive.any():
+        if count < skipped or not (alive := ~dead_channels.silent(rows)).any():
             return ()
         eeg = self._cut(eeg_uv, alive, eeg_uv.shape[1] - 1, 1 - count, count)
         steps = np.diff(eeg, axis=0) ** 2

@@ -32,7 +32,7 @@ def read_contents(path: Path, options: ReadOptions) -> Contents:
 
 def _read_xdf(path: Path, options: ReadOptions) -> Contents:
     # Sessions make recordings, so this package cannot import theirs while it loads.
+    from striate.recordings.formats.run_file import is_stored_run
     from striate.recordings.formats.stored_run import read_stored_run
-    from striate.session.stored import is_stored_run
 
     return read_stored_run(path) if is_stored_run(path) else xdf.read_xdf(path, options)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from striate.electrodes import scalp_xy
 from striate.report import charts, scalp
 from striate.report.gathering import Findings
 from striate.report.page import Picture, Section
 from striate.report.wording import spread
-from striate.simulation.electrodes import scalp_xy
 
 _PHASE: dict[str, Any] = {"cmap": "twilight_shifted", "vmin": -180, "vmax": 180}
 _MOST_MAPS = 20

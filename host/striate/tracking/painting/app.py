@@ -14,9 +14,9 @@ _AWAY_S = 2.0
 
 def paint(cursor: Cursor, store: Store) -> None:
     """Until Esc, or until the simulated participant has finished a picture."""
-    rig, studio, view = cursor.rig, Studio(store.picture), StudioView(store.json.stem)
-    gazes = Painter(cursor, studio).gazes() if rig.participant else itertools.repeat(None)
-    told, seen_host_ns = "", rig.host_ns
+    loop, studio, view = cursor.loop, Studio(store.picture), StudioView(store.json.stem)
+    gazes = Painter(cursor, studio).gazes() if loop.person.simulated else itertools.repeat(None)
+    told, seen_host_ns = "", loop.host_ns
     for gaze in gazes:
         cursor.look_at(gaze)
         cursor.show(view.shapes(studio, cursor.place, store.problem))
@@ -24,8 +24,8 @@ def paint(cursor: Cursor, store: Store) -> None:
         studio.move(cursor.place)
         # After a break the person may be looking anywhere, and must not draw a line to there.
         if cursor.state != "away":
-            seen_host_ns = rig.host_ns
-        if not cursor.run_s or cursor.state == "void" or rig.seconds_since(seen_host_ns) > _AWAY_S:
+            seen_host_ns = loop.host_ns
+        if not cursor.run_s or cursor.state == "void" or loop.seconds_since(seen_host_ns) > _AWAY_S:
             studio.lift()
         if cursor.clicked and (tool := studio.click(cursor.place)):
             cursor.publish(Selection(TOOLS.index(tool), tool.name))
@@ -35,5 +35,5 @@ def paint(cursor: Cursor, store: Store) -> None:
         if studio.strokes is not strokes or studio.wet is not wet:
             store.picture = studio.picture
         if store.problem != told and (told := store.problem):
-            rig.tell(told)
+            loop.tell(told)
     cursor.hold(view.shapes(studio, cursor.place, store.problem), 1.0)

@@ -23,7 +23,7 @@ def play(cursor: Cursor, game: Game, best: int = 0, most_moves: int | None = Non
         sector, p = _next_move(cursor, game_shapes(game, best))
         direction = list(DIRECTIONS)[sector // 2]
         if game.move(direction):
-            cursor.rig.log("move", direction=direction, p=p, score=game.score)
+            cursor.loop.log("move", direction=direction, p=p, score=game.score)
             cursor.publish(Selection(sector // 2, direction, 1 - p))
     cursor.place = centre_px(game.body[0])
     cursor.hold((game_shapes(game, best),), _GAME_OVER_S if game.ending else _SHIFT_S)
@@ -32,7 +32,7 @@ def play(cursor: Cursor, game: Game, best: int = 0, most_moves: int | None = Non
 def _next_move(cursor: Cursor, shapes: Group) -> tuple[int, float]:
     cursor.hold((shapes,), _SHIFT_S)
     judge = Judge(stepwise=cursor.stepwise)
-    while cursor.rig.participant is None or cursor.run_s < _SIMULATED_PATIENCE_S:
+    while not cursor.loop.person.simulated or cursor.run_s < _SIMULATED_PATIENCE_S:
         cursor.show((shapes,))
         if not cursor.run_s:
             judge = Judge(stepwise=cursor.stepwise)

@@ -1,0 +1,1 @@
+"""What the carer does before the person writes: amplifier, electrodes, calibration, settings."""

@@ -1,0 +1,140 @@
+"""Finds the edge and the amplifier, and shows the electrodes until they are good."""
+
+from dataclasses import replace
+from functools import partial
+
+import msgspec
+
+from striate.bedside import pages
+from striate.bedside.console import CarerConsole
+from striate.bedside.profile import Profile
+from striate.bedside.signal.contacts import Contact
+from striate.bedside.signal.monitor import SignalMonitor
+from striate.device import Board, BoardSettings
+from striate.display.frame import AMBER
+from striate.session.frame_loop import Stopped
+from striate_edge.doctor.dongles import find_dongles
+from striate_protocol.errors import StriateError
+
+_RETRY_S = 5.0
+_REFRESH_S = 0.5
+_SETTLING_S = 15.0
+_FAMILIAR = ("cyton", "cyton_daisy", "ganglion", "pieeg", "unicorn", "lsl")
+_NOT_FOR_PEOPLE = ("simulated", "synthetic", "playback")
+_ON_SERIAL_PORTS = ("cyton", "cyton_daisy", "ganglion", "freeeeg32", "freeeeg128")
+
+
+def connect(console: CarerConsole, address: str | None) -> None:
+    """Keep trying: at a bedside the edge may be switched on after the host."""
+    looking = pages.page("Looking for the edge device", "This takes a moment.", "Esc: stop")
+    while console.device is None:
+        try:
+            console.device = console.work(looking, partial(console.person.open_device, address))
+        except StriateError as error:
+            _retry(console, "No edge device", error, "Esc: stop")
+
+
+def find_amplifier(
+    console: CarerConsole, profile: Profile, settings: BoardSettings | None
+) -> Board:
+    """Open this amplifier, or ask which it is, and remember one that works."""
+    named = settings is not None
+    while True:
+        settings = settings or _ask_which(console)
+        try:
+            board = _open(console, settings)
+            if not named:
+                settings = _ask_electrodes(console, settings, board)
+                board = _open(console, settings)
+            break
+        except StriateError as error:
+            if _retry(console, "No amplifier", error, "A: choose another     Esc: stop") == "a":
+                settings, named = None, False
+    console.remember(profile, replace(profile.settings, board=settings))
+    if montage := profile.settings.montage:
+        board = _open(console, with_montage(settings, board, montage))
+    console.tell(f"Amplifier: {board.name}, {' '.join(board.channels)} at {board.rate_hz:g} Hz")
+    return board
+
+
+def with_montage(settings: BoardSettings, board: Board, montage: tuple[str, ...]) -> BoardSettings:
+    """The same settings, skipping each input whose electrode is not in the montage."""
+    wanted = {name.casefold(): name for name in montage}
+    if absent := wanted.keys() - {name.casefold() for name in board.channels}:
+        raise StriateError(
+            f"the montage has {', '.join(sorted(wanted[name] for name in absent))}, but the "
+            f"amplifier has only {', '.join(board.channels)}: change --electrodes, or give "
+            "--montage all"
+        )
+    inputs = settings.channels or board.channels
+    kept = tuple(name if name.casefold() in wanted else "-" for name in inputs)
+    return msgspec.structs.replace(settings, channels=kept)
+
+
+def check_electrodes(
+    console: CarerConsole, monitor: SignalMonitor, calibrated: bool
+) -> tuple[str, dict[str, Contact]]:
+    """The carer's answer ("enter", "s" for settings or "c" to calibrate), and what was found."""
+    others = "S: settings     " + ("C: calibrate     " if calibrated else "") + "Esc: stop"
+    shown: dict[str, Contact] = {}
+    began_host_ns = console.host_ns
+    frame = pages.page("Electrodes", "Measuring. Keep still, with the jaw relaxed.", others)
+    while True:
+        console.wait_until_healthy()
+        contacts = monitor.contacts()
+        good = sum(contact is Contact.GOOD for contact in contacts.values())
+        alive = 2 * sum(not contact.dead for contact in contacts.values()) >= len(contacts) > 0
+        if contacts and contacts != shown:
+            go_on = "Enter: go on" if good == len(contacts) else "Enter: go on anyway"
+            keys = f"{go_on if alive else 'Too few have contact'}     {others}"
+            shown, frame = contacts, pages.electrodes(contacts, keys)
+            console.tell(f"Electrodes: {good} of {len(contacts)} good")
+            console.trouble = "" if alive else "most electrodes have no contact"
+        answers = "sc" if calibrated else "s"
+        for _ in range(round(_REFRESH_S * console.display.refresh_hz)):
+            console.show(frame)
+            if (answer := console.answer(answers)) and (alive or answer == "s"):
+                return answer, contacts
+        settled = good == len(contacts) or console.seconds_since(began_host_ns) > _SETTLING_S
+        if alive and settled and not console.attended:
+            return "enter", contacts
+
+
+def _open(console: CarerConsole, settings: BoardSettings) -> Board:
+    page = pages.page("Looking for the amplifier", f"Opening {settings.board}.", "Esc: stop")
+    return console.work(page, partial(console.edge.configure, settings))
+
+
+def _retry(console: CarerConsole, title: str, error: StriateError, keys: str) -> str:
+    if isinstance(error, Stopped):
+        raise error
+    console.tell(f"{title}: {error}")
+    body = f"{pages.sentence(str(error))}\n\nThis is tried again every few seconds."
+    return console.ask(pages.page(title, body, keys, colour=AMBER), "a", _RETRY_S)
+
+
+def _ask_which(console: CarerConsole) -> BoardSettings:
+    looking = pages.page("Looking for the amplifier", "This takes a moment.", "Esc: stop")
+    known = set(console.work(looking, console.edge.boards)) - set(_NOT_FOR_PEOPLE)
+    dongles = console.work(looking, find_dongles)
+    ports = {name: dongle.port for dongle in dongles for name in dongle.boards}
+    names = [name for name in dict.fromkeys([*ports, *_FAMILIAR, *sorted(known)]) if name in known]
+    items = [
+        f"{name}   (a dongle is on {ports[name]})" if name in ports else name for name in names
+    ]
+    note = "" if ports else "No dongle was found here. Switch the amplifier on and plug it in."
+    name = names[console.choose("Which amplifier is it?", items, note)]
+    if name not in _ON_SERIAL_PORTS:
+        return BoardSettings(name)
+    note = "As the edge device names it, such as /dev/ttyUSB0 or COM3."
+    port = ports.get(name) or console.enter("Which port is it on?", note, "/dev/ttyUSB0")
+    return BoardSettings(name, options={"serial_port": port})
+
+
+def _ask_electrodes(console: CarerConsole, settings: BoardSettings, board: Board) -> BoardSettings:
+    note = (
+        "Name the electrode on each input in order, as in O1 Oz O2, with - for an unused input. "
+        f"They belong on the back of the head.\n\nEnter alone keeps {' '.join(board.channels[:16])}"
+    )
+    names = console.enter("Where are the electrodes?", note).replace(",", " ").split()
+    return msgspec.structs.replace(settings, channels=tuple(names))

@@ -1,0 +1,199 @@
+"""Gets the person a decoder: the stored one, or one from a new calibration."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from striate.bedside import pages
+from striate.bedside.console import CarerConsole, CheckAgain
+from striate.bedside.profile import Profile
+from striate.bedside.signal import decoding
+from striate.bedside.signal.decoding import Forecast
+from striate.bedside.writing.keys import KEY_COUNT
+from striate.bedside.writing.view import KeyboardView, keyboard_paradigm
+from striate.decoders import train
+from striate.decoders.likelihood import Adapter
+from striate.device import Board
+from striate.display.frame import AMBER, GREEN
+from striate.paradigms.paradigm import Calibration
+from striate.recordings.builder import RecordingBuilder
+from striate.recordings.formats.run_file import read_run
+from striate.recordings.recording import Recording
+from striate.session.calibration import calibrate
+from striate.session.frame_loop import Stopped
+from striate_protocol.errors import StriateError
+from striate_protocol.model import Model
+
+PLAN = Calibration(tuple(range(KEY_COUNT)), blocks=5, stimulus_s=decoding.WINDOW_S, cue_s=0.7)
+HOPELESS_SHARE = 0.05
+"""With so few keys recognised the set-up is at fault, and another block would only tire."""
+
+_REST_S = 15.0
+_RESUMABLE_S = 1800.0
+"""An older unfinished calibration is begun again, as the cap will have moved."""
+_USABLE_ACCURACY = 0.8
+_USABLE_SHARE = 0.5
+
+
+def stored_model(console: CarerConsole, profile: Profile, board: Board) -> tuple[Model | None, str]:
+    """The person's model, now on the edge; or None, and why if there was one."""
+    if not profile.model_path.exists():
+        return None, ""
+    waiting = pages.page(profile.name, "Loading the calibration.", "Esc: stop")
+    try:
+        model = console.work(waiting, partial(Model.load, profile.model_path))
+        if not Adapter.suits(model):
+            raise StriateError(f"{profile.model_path} was not made by this speller's calibration")
+        if _folded(model.info.channels) != _folded(board.channels):
+            model = _retrained(console, profile, board) or model
+        console.wait_until_healthy()
+        console.work(waiting, partial(console.edge.upload, model, console.display.refresh_hz))
+    except Stopped:
+        raise
+    except StriateError as error:
+        console.tell(pages.sentence(str(error)))
+        return None, pages.sentence(str(error))
+    return model, ""
+
+
+def calibrated_model(console: CarerConsole, profile: Profile, why: str) -> Model:
+    """Calibrate until it is good enough. The old model stays unless the new one is accepted."""
+    block_s = KEY_COUNT * (PLAN.cue_s + PLAN.stimulus_s)
+    body = (
+        f"{why}\n\nLook at the key that is marked in red, and keep looking while the keys flicker. "
+        f"Blink between keys. A block takes {block_s / 60:.0f} minutes, with a rest after it. "
+        f"It ends as soon as it is good enough, after {PLAN.blocks} blocks at most."
+    )
+    console.tell("Calibration")
+    console.ask(pages.page("Calibration", body.strip(), "Enter: start     Esc: pause"))
+    try:
+        recording, forecast = _Blocks(console, profile).run()
+        training = pages.page("Calibration", "Training the decoder.", "", *pages.bar(1))
+        model = console.work(training, partial(train, recording, decoding.SETTINGS))
+        _accept(console, profile, forecast, model)
+        console.wait_until_healthy()
+        console.work(training, partial(console.edge.upload, model, console.display.refresh_hz))
+    except Stopped:
+        raise
+    except StriateError as error:
+        if not console.display.visible:
+            raise
+        console.tell(f"Calibration failed: {error}")
+        keys = "Enter: back to the electrodes"
+        console.ask(
+            pages.page("Calibration failed", pages.sentence(str(error)), keys, colour=AMBER)
+        )
+        raise CheckAgain from error
+    console.write("the calibration", partial(_keep, profile, model))
+    return model
+
+
+class _Blocks:
+    def __init__(self, console: CarerConsole, profile: Profile) -> None:
+        self._console, self._profile = console, profile
+        self._judged: tuple[int, Forecast] | None = None
+
+    def run(self) -> tuple[Recording, Forecast]:
+        console, settings = self._console, self._profile.settings
+        view = KeyboardView(console.display.refresh_hz, console.screen, settings.contrast)
+        path = self._profile.unfinished_path
+        console.write("the calibration", self._put_away_stale)
+        recording = calibrate(console, view, PLAN, path if settings.record else None, self._rest)
+        return recording, self._judge(recording)
+
+    def _put_away_stale(self) -> None:
+        path = self._profile.unfinished_path
+        if not path.exists():
+            return
+        with suppress(StriateError):
+            setup = self._console.setup(keyboard_paradigm().spec)
+            fresh = abs(time.time() - path.stat().st_mtime) < _RESUMABLE_S
+            if fresh and not read_run(path).builder.setup.differences(setup):
+                return
+        _put_away(self._profile, path)
+
+    def _judge(self, recording: Recording) -> Forecast:
+        if self._judged is None or recording.trials != self._judged[0]:
+            done = pages.bar(recording.trials / KEY_COUNT / PLAN.blocks)
+            page = pages.page("Rest your eyes", "Working out how well it goes.", "", *done)
+            forecast = self._console.work(page, partial(decoding.forecast, recording))
+            self._judged = recording.trials, forecast
+        return self._judged[1]
+
+    def _rest(self, builder: RecordingBuilder, done: int) -> bool:
+        console, forecast = self._console, self._judge(builder.recording())
+        if forecast.good_enough or forecast.selected < HOPELESS_SHARE:
+            return False
+        so_far = _describe(forecast, self._profile)
+        console.tell(f"Block {done} is done. {so_far}")
+        page = pages.page(
+            f"Block {done} is done: rest your eyes",
+            f"{so_far}\n\nAnother block should improve on that. It starts in {_REST_S:g} seconds.",
+            "Enter: start now     F: finish here     Esc: pause",
+            *pages.bar(done / PLAN.blocks),
+        )
+        return console.ask(page, "f", _REST_S) != "f"
+
+
+def _accept(console: CarerConsole, profile: Profile, forecast: Forecast, model: Model) -> None:
+    body = " ".join([_describe(forecast, profile), *map(pages.sentence, model.info.notes[:2])])
+    if forecast.accuracy >= _USABLE_ACCURACY and forecast.selected >= _USABLE_SHARE:
+        console.tell(f"Calibrated. {body}")
+        body += "\n\nThis was measured on keys left out of training. Tiredness will lower it."
+        console.ask(pages.page("Calibrated", body, "Enter: start", colour=GREEN))
+        return
+    console.write("the calibration", partial(_put_away, profile, profile.unfinished_path))
+    if not console.display.visible:
+        raise StriateError(f"the calibration is too poor to spell with. {body}")
+    console.tell(f"Not good enough. {body}")
+    body += (
+        "\n\nCheck the electrodes, that the person can see every key sharply, and that they are "
+        "awake. The command striate doctor checks the screen and the timing."
+    )
+    keys = "Enter: back to the electrodes     S: spell anyway"
+    if console.ask(pages.page("Not good enough", body, keys, colour=AMBER), "s") != "s":
+        raise CheckAgain
+
+
+def _describe(forecast: Forecast, profile: Profile) -> str:
+    if not forecast.selected:
+        return "No key could be recognised."
+    seconds = profile.settings.shift_s + forecast.seconds
+    return (
+        f"Expect about {min(99, int(100 * forecast.accuracy))} of 100 selections to be right, "
+        f"and {60 / seconds:.0f} selections a minute."
+    )
+
+
+def _retrained(console: CarerConsole, profile: Profile, board: Board) -> Model | None:
+    """From the stored calibration, if that has all of a new montage's electrodes."""
+    page = pages.page(profile.name, "The electrodes have changed. Training the decoder again.")
+    if not profile.calibration_path.exists():
+        return None
+    recording = console.work(page, lambda: read_run(profile.calibration_path).builder.recording())
+    stored = _folded(recording.channels)
+    if not set(_folded(board.channels)) <= set(stored):
+        return None
+    rows = [stored.index(name) for name in _folded(board.channels)]
+    recording = replace(recording, eeg_uv=recording.eeg_uv[rows], channels=board.channels)
+    model = console.work(page, partial(train, recording, decoding.SETTINGS))
+    console.write("the calibration", partial(model.save, profile.model_path))
+    return model
+
+
+def _keep(profile: Profile, model: Model) -> None:
+    model.save(profile.model_path)
+    _put_away(profile, profile.calibration_path)
+    if profile.unfinished_path.exists():
+        profile.unfinished_path.rename(profile.calibration_path)
+
+
+def _put_away(profile: Profile, path: Path) -> None:
+    if path.exists():
+        path.rename(profile.new_recording_path())
+
+
+def _folded(names: tuple[str, ...]) -> list[str]:
+    return [name.casefold() for name in names]

@@ -1,0 +1,84 @@
+"""A returning person looks at a few keys, which shows whether the calibration still holds."""
+
+from functools import partial
+
+from striate.bedside import pages
+from striate.bedside.console import CarerConsole, CheckAgain
+from striate.bedside.profile import Profile
+from striate.bedside.signal.decoding import Decoder, Look
+from striate.bedside.signal.monitor import SignalMonitor
+from striate.bedside.signal.supervisor import update_model
+from striate.bedside.writing.view import KeyboardView
+from striate.device import Onset
+from striate.display import Frame
+from striate.display.frame import AMBER, GREEN
+from striate.session.trials import select
+
+ROUNDS = (19, 0, 38, 13, 41, 28, 7, 32), (10, 45, 27, 6, 33, 20, 47, 16)
+"""Keys from all over the board. The decoder learns from one round, so the next has others."""
+
+_MISSES = 1
+_TRIES = 3
+_READY_S = 3.0
+
+
+def short_check(
+    console: CarerConsole, profile: Profile, monitor: SignalMonitor, decoder: Decoder
+) -> bool:
+    """Whether to go on with this decoder, and not to calibrate."""
+    body = (
+        f"{profile.name} is calibrated already. To see that this still holds, look at each of "
+        f"{len(ROUNDS[0])} keys as it is marked in red."
+    )
+    console.tell("A short check")
+    console.ask(pages.page("A short check", body, "Enter: start     Esc: pause"))
+    looks: list[Look] = []
+    decoder.leave_out(console.aside(lambda: decoder.faulty_channels(monitor.latest())))
+    for keys in ROUNDS:
+        console.aside(partial(update_model, console, decoder))
+        right = _count_right(console, profile, monitor, decoder, keys, looks)
+        decoder.start_from(looks)
+        result = f"{right} of {len(keys)} keys were right"
+        console.tell(result)
+        if right >= len(keys) - _MISSES:
+            ready = pages.page("Ready", f"{result}.", "Enter: start now", colour=GREEN)
+            console.ask(ready, wait_s=_READY_S)
+            return True
+    decoder.start_from(())
+    body = f"Only {result}. The cap may sit differently today, or an electrode may need gel."
+    options = "Enter: calibrate     E: electrodes     S: spell anyway"
+    answer = console.ask(pages.page("The check was not passed", body, options, colour=AMBER), "es")
+    if answer == "e":
+        raise CheckAgain
+    return answer == "s"
+
+
+def _count_right(
+    console: CarerConsole,
+    profile: Profile,
+    monitor: SignalMonitor,
+    decoder: Decoder,
+    keys: tuple[int, ...],
+    looks: list[Look],
+) -> int:
+    """Each trial is added to `looks`. Only a void one is shown again."""
+    settings, info = profile.settings, decoder.calibrated.info
+    view = KeyboardView(console.display.refresh_hz, console.screen, settings.contrast)
+
+    def paint(done: int, step: int | None, _leading: int | None) -> Frame:
+        status = "Look at the marked key"
+        return view.frame(step, cue=keys[done], status=status, progress=done / len(keys))
+
+    right = 0
+    for done, key in enumerate(keys):
+        console.cue(view.paradigm.targets[key])
+        for _ in range(_TRIES):
+            onsets: list[Onset] = []
+            cued = partial(paint, done)
+            decision = select(console, cued, settings.shift_s, info.window_s, None, onsets.append)
+            if decision.outcome != "void" and onsets:
+                looks.append(monitor.look(onsets[0], info.latency_s + decision.window_s, key))
+                right += decision.target == key
+                break
+    console.cue(None)
+    return right

@@ -1,0 +1,165 @@
+"""Runs the keyboard's trials. Between them it watches the electrodes and updates the decoder."""
+
+from collections.abc import Callable
+from functools import partial
+
+from striate.arrays import Floats
+from striate.bedside import pages
+from striate.bedside.console import CarerConsole
+from striate.bedside.signal.decoding import Decoder
+from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
+from striate.bedside.writing.keys import Action, Key
+from striate.device import Decision, Event, Fault, Onset
+from striate.display import Frame
+from striate.session.trials import Painter, select
+from striate_protocol.errors import StriateError
+
+_CHECK_EVERY_S = 4.0
+_FAULT_SHOWN_S = 15.0
+_PROBATION_S = 10.0
+_MOST_NAMES = 6
+_UNSURE_BEFORE_RESET = 8
+_UNSURE_BEFORE_TROUBLE = 16
+_CORRECTIONS = Action.UNDO, Action.DELETE, Action.CLEAR
+
+
+class TrialSupervisor:
+    """`each_check` runs on the frame loop every few seconds, while nothing flickers."""
+
+    def __init__(
+        self,
+        console: CarerConsole,
+        decoder: Decoder,
+        monitor: SignalMonitor,
+        history: ContactHistory,
+        each_check: Callable[[], None],
+    ) -> None:
+        self._console, self._decoder, self._monitor, self._history = (
+            console,
+            decoder,
+            monitor,
+            history,
+        )
+        self._each_check = each_check
+        self._checked_host_ns = self._fault_host_ns = console.host_ns
+        self._edge_fault = self._void = self._contact_fault = ""
+        self._unsure = 0
+        self._heard: tuple[Onset, float] | None = None
+        self._faulty_host_ns: dict[str, int] = {}
+
+    @property
+    def fault(self) -> str:
+        """What the person and the carer should know now; "" if all is well."""
+        recent = self._console.seconds_since(self._fault_host_ns) < _FAULT_SHOWN_S
+        return self._console.trouble or (self._edge_fault if recent else "") or self._contact_fault
+
+    def hear(self, event: Event) -> None:
+        if isinstance(event, Fault):
+            self.report(event.message)
+
+    def select(self, paint: Painter, shift_s: float, prior: Floats | None) -> Decision:
+        """One trial. It is void if an electrode failed that the decoder still counted on."""
+        console, info = self._console, self._decoder.calibrated.info
+        self._prepare(paint(None, None))
+        onsets: list[Onset] = []
+        decision = select(console, paint, shift_s, info.window_s, prior, onsets.append)
+        self._heard = (onsets[0], info.latency_s + decision.window_s) if onsets else None
+        if decision.outcome != "void" and (
+            failed := console.work(paint(None, None), self._exclude_faulty)
+        ):
+            reason = f"{', '.join(failed[:_MOST_NAMES])} failed"
+            decision = Decision(decision.trial, None, "void", reason)
+            console.log("void", trial=decision.trial, reason=reason)
+        self._void = decision.reason if decision.outcome == "void" else ""
+        if not self._void:
+            self._unsure = self._unsure + 1 if decision.outcome == "unsure" else 0
+            if self._unsure == _UNSURE_BEFORE_RESET:
+                self._decoder.reset()
+        console.trouble = "" if decision.target is not None else self._trouble()
+        return decision
+
+    def note_key(self, target: int, key: Key) -> None:
+        """What the last trial selected. The decoder learns from it if the person lets it stand."""
+        if key.action is Action.RESET_DECODER:
+            self._decoder.reset()
+        elif key.action in _CORRECTIONS:
+            self._decoder.retract()
+        elif self._heard:
+            self._decoder.offer(self._monitor.look(*self._heard, target))
+
+    def _exclude_faulty(self) -> list[str]:
+        """Leave a faulty electrode out at once, and take it back only once it has stayed good."""
+        console, decoder = self._console, self._decoder
+        faulty = decoder.faulty_channels(self._monitor.latest())
+        failed = [name for name in faulty if name not in decoder.left_out]
+        self._faulty_host_ns |= dict.fromkeys(faulty, console.host_ns)
+        out = [
+            name
+            for name, host_ns in self._faulty_host_ns.items()
+            if console.seconds_since(host_ns) < _PROBATION_S
+        ]
+        if not self._history.most(out):
+            decoder.leave_out(out)
+        return failed
+
+    def _prepare(self, frame: Frame) -> None:
+        """Returns once a trial is worth showing."""
+        console = self._console
+        if console.seconds_since(self._checked_host_ns) >= _CHECK_EVERY_S:
+            self._check(frame)
+        while self._history.most(self._history.dead):
+            console.trouble = "most electrodes have lost contact"
+            keys = "The keyboard comes back when they have contact.     Esc: pause"
+            lost = pages.electrodes(self._history.contacts, keys)
+            console.wait_until_healthy()
+            console.hold(lost, 1.0)
+            self._check(lost)
+            console.trouble = self._trouble()
+        if self._decoder.stale and console.health.ok:
+            self._update_model(frame)
+
+    def _check(self, frame: Frame) -> None:
+        console, history = self._console, self._history
+        history.add(console.work(frame, self._monitor.contacts))
+        self._checked_host_ns = console.host_ns
+        bad = dict.fromkeys(sorted(self._decoder.left_out), "left out")
+        bad |= {name: history.contacts[name].name.lower() for name in history.bad}
+        names = ", ".join(f"{name} ({fault})" for name, fault in list(bad.items())[:_MOST_NAMES])
+        if (fault := names and f"check the electrodes: {names}") != self._contact_fault:
+            self._contact_fault = fault
+            console.log("electrodes", bad=bad)
+            console.tell(pages.sentence(fault or "the electrodes are good again"))
+        self._each_check()
+
+    def _update_model(self, frame: Frame) -> None:
+        console, decoder = self._console, self._decoder
+        if fault := console.work(frame, partial(update_model, console, decoder)):
+            self.report(fault)
+        console.log("model", notes=decoder.on_edge.info.notes)
+
+    def report(self, fault: str) -> None:
+        """Show a passing fault for a while."""
+        self._edge_fault, self._fault_host_ns = fault, self._console.host_ns
+
+    def _trouble(self) -> str:
+        if self._history.most(self._history.bad):
+            return "most electrodes are noisy or loose: press Esc, then E, to check them"
+        if self._unsure >= _UNSURE_BEFORE_TROUBLE:
+            return "the keys cannot be told apart: press Esc, then E, to check or calibrate"
+        return self._void and f"no key can be selected: {self._void}"
+
+
+def update_model(console: CarerConsole, decoder: Decoder) -> str:
+    """Refit and upload, off the frame loop. Returns the reason if that fails, else "".
+
+    After a failure the edge's old model still uses the faulty channels. They are therefore no
+    longer marked as left out, so that trials stay void while one of them is faulty.
+    """
+    try:
+        if (model := decoder.model()) is not decoder.on_edge:
+            console.edge.upload(model, console.display.refresh_hz)
+    except StriateError as error:
+        decoder.left_out = frozenset()
+        return f"the decoder was not updated: {error}"
+    decoder.on_edge = model
+    return ""

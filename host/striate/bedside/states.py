@@ -1,0 +1,113 @@
+"""Selecting, confirming, resting, pausing and calling, as one state machine with no I/O.
+
+Its state has three parts. Every event is offered to each, and `TRANSITIONS` lists all that move.
+"""
+
+from enum import Enum
+
+REMIND_S = 30.0
+ALARM_S = 60.0
+"""A person who has had no way to select for this long is called for."""
+CONFIRM_TRIES = 3
+
+Keys = Enum("Keys", "OFF SELECTING CONFIRMING RESTING")
+"""What the person's gaze can do. OFF is while the carer's set-up is on the screen."""
+Screen = Enum("Screen", "STARTING RUNNING PAUSED")
+"""What Esc does: it quits until the cap is on, and from then on pauses."""
+Call = Enum("Call", "UNARMED QUIET REMINDING ALARMING CALLING")
+"""UNARMED: nobody relies on the speller. ALARMING is for a fault, and CALLING for the person."""
+
+
+class Event(Enum):
+    CAP_ON = "the electrodes were accepted"
+    RELY = "the person may be alone from now on"
+    WAKE = "the whole board begins"
+    REST = "only the wake key flickers"
+    ARM = "a key was selected that needs a second look"
+    ACT = "a key acts"
+    CANCEL = "the second look did not come"
+    OUTAGE = "no selection is possible for the moment"
+    PAUSE = "the carer pressed Esc"
+    RESUME = "the carer ended the pause"
+    SET_UP = "the carer went back to the electrodes"
+    HELP = "the person called"
+    WITHDRAW = "the person selected no"
+    ANSWER = "the carer pressed Enter"
+    PRESENT = "the carer pressed a key"
+    USABLE = "a selection is possible"
+    REMIND = "none has been possible for REMIND_S"
+    OVERDUE = "none has been possible for ALARM_S"
+
+
+_RAISED = {Event.HELP: Call.CALLING, Event.OVERDUE: Call.ALARMING}
+_LEFT = {Event.REST: Keys.RESTING, Event.SET_UP: Keys.OFF}
+TRANSITIONS: dict[Enum, dict[Event, Keys] | dict[Event, Screen] | dict[Event, Call]] = {
+    Keys.OFF: {Event.WAKE: Keys.SELECTING, Event.REST: Keys.RESTING},
+    Keys.SELECTING: {**_LEFT, Event.ARM: Keys.CONFIRMING},
+    Keys.CONFIRMING: _LEFT
+    | dict.fromkeys((Event.ACT, Event.CANCEL, Event.OUTAGE, Event.PAUSE), Keys.SELECTING),
+    Keys.RESTING: {Event.WAKE: Keys.SELECTING, Event.SET_UP: Keys.OFF},
+    Screen.STARTING: dict.fromkeys((Event.CAP_ON, Event.WAKE, Event.REST), Screen.RUNNING),
+    Screen.RUNNING: {Event.PAUSE: Screen.PAUSED},
+    Screen.PAUSED: dict.fromkeys((Event.RESUME, Event.SET_UP), Screen.RUNNING),
+    Call.UNARMED: dict.fromkeys((Event.RELY, Event.WAKE, Event.REST), Call.QUIET),
+    Call.QUIET: {**_RAISED, Event.REMIND: Call.REMINDING},
+    Call.REMINDING: _RAISED
+    | dict.fromkeys((Event.USABLE, Event.PRESENT, Event.ANSWER), Call.QUIET),
+    Call.ALARMING: {Event.HELP: Call.CALLING, Event.USABLE: Call.QUIET, Event.ANSWER: Call.QUIET},
+    Call.CALLING: dict.fromkeys((Event.ANSWER, Event.WITHDRAW), Call.QUIET),
+}
+
+
+class BedsideState:
+    """Time comes in through `tick`, in seconds on any clock."""
+
+    def __init__(self) -> None:
+        self._parts: list[Enum] = [Keys.OFF, Screen.STARTING, Call.UNARMED]
+        self.armed: int | None = None
+        """The key that awaits its second look; None unless `Keys.CONFIRMING`."""
+        self._tries = 0
+        self._looked_away = True
+        self._now_s = self._served_s = 0.0
+
+    def __contains__(self, state: Enum) -> bool:
+        return state in self._parts
+
+    @property
+    def ringing(self) -> bool:
+        return Call.ALARMING in self or Call.CALLING in self
+
+    def fire(self, event: Event) -> None:
+        self._parts = [TRANSITIONS[part].get(event, part) for part in self._parts]
+        if Keys.CONFIRMING not in self:
+            self.armed = None
+        if event in (Event.ACT, Event.WAKE):
+            self._looked_away = event is Event.WAKE
+        if event in (Event.USABLE, Event.ANSWER, Event.PRESENT):
+            self._served_s = self._now_s
+
+    def select(self, key: int, needs_confirming: bool) -> bool:
+        """Whether the key acts now. The first key after a look away needs confirming too."""
+        if Screen.PAUSED in self or not (Keys.SELECTING in self or Keys.CONFIRMING in self):
+            return False
+        acts = key == self.armed or not (needs_confirming or self._looked_away)
+        self.armed, self._tries = key, CONFIRM_TRIES
+        self.fire(Event.ACT if acts else Event.ARM)
+        return acts
+
+    def miss(self, looked_away: bool) -> None:
+        """A look selected nothing."""
+        self._looked_away |= looked_away
+        self._tries -= 1
+        if looked_away or self._tries <= 0:
+            self.fire(Event.CANCEL)
+
+    def tick(self, now_s: float, working: bool) -> None:
+        """Call it every frame. `working`: link, signal and decoder would allow a selection."""
+        self._now_s = now_s
+        if not working:
+            self.fire(Event.OUTAGE)
+        if Call.UNARMED in self or (working and Keys.OFF not in self and Screen.RUNNING in self):
+            self.fire(Event.USABLE)
+        elif (waited_s := now_s - self._served_s) >= REMIND_S:
+            self.fire(Event.OVERDUE if waited_s >= ALARM_S else Event.REMIND)

@@ -1,0 +1,224 @@
+"""The person's day at the keyboard: selecting, confirming, resting and waking."""
+
+import math
+from collections import deque
+from dataclasses import replace
+from functools import partial
+from statistics import median
+from typing import NoReturn
+
+from striate.bedside.console import CarerConsole
+from striate.bedside.hooks import Hooks
+from striate.bedside.profile import Profile
+from striate.bedside.signal.decoding import LATE, RETRY_SHIFT_S
+from striate.bedside.signal.supervisor import TrialSupervisor
+from striate.bedside.states import Call, Event, Keys
+from striate.bedside.writing.composer import Composer
+from striate.bedside.writing.keyboard import Effect
+from striate.bedside.writing.keys import BLANK, Action, Key
+from striate.bedside.writing.view import (
+    WAKE_KEY,
+    KeyboardView,
+    alarm_border,
+    labels,
+    message_line,
+    status_line,
+    wake_marks,
+)
+from striate.device import Decision
+from striate.display import Frame, Shape
+from striate.display.frame import AMBER, MUTED, RED, WHITE, Colour
+from striate.language.text import capitalised
+from striate.outlet import Publish, Selection
+
+IDLE_REST_S = 90.0
+"""With no selection for this long, the board goes to rest by itself."""
+WAKE_LOOKS = 3
+DIMMER_TRIAL_S = 20.0
+"""A dimmer board is kept only if a key is selected on it within this time."""
+
+_SETTLE_S = 2.0
+"""The least pause after waking or speaking, when the eyes have not yet chosen a key."""
+_NEWS_S = 4.0
+_USUAL_OF = 20
+_RESTING = "Resting. To wake the keyboard, keep looking at the square."
+_WEIGHTY = {
+    Action.HELP: "call for help",
+    Action.ENTER: "press Enter",
+    Action.RESET_DECODER: "go back to the calibrated decoder",
+}
+
+
+class SpellingLoop:
+    """Shows the keys, and carries out what the console's state machine makes of each look."""
+
+    def __init__(
+        self,
+        console: CarerConsole,
+        profile: Profile,
+        composer: Composer,
+        supervisor: TrialSupervisor,
+        publish: Publish,
+        hooks: Hooks,
+    ) -> None:
+        self.selections = 0
+        self._console, self._profile, self._composer = console, profile, composer
+        self._supervisor, self._publish, self._hooks = supervisor, publish, hooks
+        self._state = console.state
+        self._windows_s: deque[float] = deque(maxlen=_USUAL_OF)
+        self._feedback: int | None = None
+        self._wake_looks = self._typed_elsewhere = 0
+        self._proven_contrast = profile.settings.contrast
+        self._shift_s = _SETTLE_S
+        self._turn = console.work(Frame(), composer.turn)
+        self._active_host_ns = self._told_host_ns = console.host_ns
+        self._look: tuple[object, ...] = ()
+        self._extra: tuple[Shape, ...] = ()
+
+    def run(self, resting: bool) -> NoReturn:
+        """Until `Stopped`."""
+        self._rest(resting)
+        while True:
+            turn = None if Keys.RESTING in self._state else self._turn
+            self._console.still = self._paint(None, None)
+            self._hooks.offered(self._console, turn)
+            shift_s, self._shift_s = self._shift_s, RETRY_SHIFT_S
+            prior = turn.board.prior if turn else None
+            decision = self._supervisor.select(self._paint, shift_s, prior)
+            self._feedback = None
+            if turn is None:
+                self._listen_for_waking(decision)
+            elif decision.target is None or turn.board.keys[decision.target] == BLANK:
+                self._miss(decision)
+            else:
+                self._take_key(decision.target, decision)
+
+    def _listen_for_waking(self, decision: Decision) -> None:
+        if decision.target == WAKE_KEY:
+            self._wake_looks += 1
+        elif decision.outcome == "unsure":
+            self._wake_looks = max(0, self._wake_looks - 1)
+        else:
+            self._wake_looks = 0
+        if self._wake_looks == WAKE_LOOKS:
+            self._rest(False)
+
+    def _take_key(self, target: int, decision: Decision) -> None:
+        key = self._turn.board.keys[target]
+        self.selections += 1
+        self._feedback, self._active_host_ns = target, self._console.host_ns
+        self._proven_contrast = self._profile.settings.contrast
+        self._shift_s = self._profile.settings.shift_s
+        deed = self._deed(key)
+        if self._state.select(target, bool(deed) or self._is_late(decision)):
+            self._windows_s.append(decision.window_s)
+            self._publish(Selection(target, key.label, decision.confidence))
+            self._press(target, key)
+        else:
+            self._shift_s = self._shift_s if deed else RETRY_SHIFT_S
+            self._tell("")
+
+    def _deed(self, key: Key) -> str:
+        """What the key does, if it speaks or cannot be undone and so needs confirming."""
+        said = self._composer.keyboard.utterance(key)
+        return f"say “{said}”" if said else _WEIGHTY.get(key.action, "")
+
+    def _is_late(self, decision: Decision) -> bool:
+        """Whether the eyes may have come in the middle of the trial, which misleads the decoder."""
+        usual_s = median(self._windows_s) if self._windows_s else math.inf
+        return decision.window_s > LATE * usual_s
+
+    def _miss(self, decision: Decision) -> None:
+        self._state.miss(looked_away=decision.outcome == "idle")
+        idle_s, settings = self._console.seconds_since(self._active_host_ns), self._profile.settings
+        if settings.contrast < self._proven_contrast and idle_s > DIMMER_TRIAL_S:
+            self._profile.settings = replace(settings, contrast=self._proven_contrast)
+            self._composer.save()
+            self._tell("No key was selected on the dimmer board, so it is brighter again.")
+            self._make_view()
+        elif idle_s > IDLE_REST_S:
+            self._rest(True)
+
+    def _press(self, target: int, key: Key) -> None:
+        console, contrast = self._console, self._profile.settings.contrast
+        if key.action is Action.HELP:
+            console.tell("Calling for help")
+            self._state.fire(Event.HELP)
+        elif key.action is Action.NO:
+            self._state.fire(Event.WITHDRAW)
+        press = partial(self._composer.press, key)
+        self._turn = console.work(self._paint(None, None), press)
+        outcome, self._told_host_ns = self._turn.outcome, console.host_ns
+        console.log("key", target=target, label=key.label, typed=self._turn.text)
+        self._type_elsewhere(outcome)
+        self._supervisor.note_key(target, key)
+        self._hooks.pressed(key, self._turn)
+        if outcome.say or key.action is Action.HELP:
+            self._shift_s = max(self._shift_s, _SETTLE_S)
+        if key.action is Action.REST:
+            self._rest(True)
+        elif key.action is Action.RESET_DECODER:
+            self._tell("The decoder is as it was calibrated.")
+        elif contrast != self._profile.settings.contrast:
+            self._make_view()
+
+    def _type_elsewhere(self, outcome: Effect) -> None:
+        """Never erase more on the other computer than was typed there in this run."""
+        erased = min(outcome.erased, self._typed_elsewhere)
+        if self._profile.settings.hid and (erased or outcome.typed):
+            self._typed_elsewhere += len(outcome.typed) - erased
+            self._console.edge.type_text(outcome.typed, erased)
+
+    def _rest(self, resting: bool) -> None:
+        console = self._console
+        console.log("rest", resting=resting)
+        console.tell("Resting" if resting else "The keyboard is ready")
+        self._state.fire(Event.REST if resting else Event.WAKE)
+        self._wake_looks, self._feedback = 0, None
+        self._shift_s, self._active_host_ns = _SETTLE_S, console.host_ns
+        self._tell(_RESTING if resting else "Look at a key to select it.")
+        self._make_view()
+
+    def _tell(self, status: str) -> None:
+        self._turn = replace(self._turn, status=status, outcome=Effect())
+        self._told_host_ns = self._console.host_ns
+
+    def _make_view(self) -> None:
+        console, contrast = self._console, self._profile.settings.contrast
+        refresh_hz, resting = console.display.refresh_hz, Keys.RESTING in self._state
+        self._view = KeyboardView(refresh_hz, console.screen, contrast, resting)
+
+    def _status(self) -> tuple[str, Colour]:
+        """News is shown for a few seconds; after that a fault, if there is one."""
+        console, status, mute = self._console, self._turn.status, self._console.voice.fault
+        armed = self._state.armed
+        if armed is not None and (deed := self._deed(self._turn.board.keys[armed])):
+            return f"Keep looking to {deed}", WHITE
+        if Call.CALLING in self._state:
+            unheard = f", but {mute}" if mute else ""
+            return f"CALLING FOR HELP{unheard}. Enter, or the “no” key, ends the call.", RED
+        if mute and (said := self._turn.outcome.say):
+            return f"“{said}” was not spoken: {mute}", AMBER
+        news = status and console.seconds_since(self._told_host_ns) < _NEWS_S
+        fault = self._supervisor.fault or mute or self._composer.fault or console.notice
+        return (capitalised(fault), AMBER) if fault and not news else (status, MUTED)
+
+    def _paint(self, step: int | None, _leading: int | None) -> Frame:
+        """Text is laid out only between trials, where a late frame spoils nothing."""
+        shifting = step is None or step < 0
+        if shifting:
+            self._lay_out()
+        feedback = self._feedback if shifting and self._state.armed is None else None
+        return self._view.frame(step, cue=self._state.armed, feedback=feedback, extra=self._extra)
+
+    def _lay_out(self) -> None:
+        turn, status, ringing = self._turn, self._status(), self._console.voice.ringing
+        resting = Keys.RESTING in self._state
+        if (look := (turn, status, ringing, resting, self._wake_looks)) == self._look:
+            return
+        if resting:
+            shapes = wake_marks(self._wake_looks, WAKE_LOOKS)
+        else:
+            shapes = *labels(turn.board.keys), *message_line(turn.text)
+        border = (alarm_border(self._view.canvas_deg),) if ringing else ()
+        self._look, self._extra = look, (*shapes, status_line(*status), *border)

@@ -1,0 +1,142 @@
+"""The flags that choose the display, the edge and the amplifier, for every live command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from striate.cli.flags import flag_group
+from striate_protocol.errors import StriateError
+
+if TYPE_CHECKING:
+    from striate.display import DisplaySettings
+    from striate.session.person import Person
+    from striate.simulation import Participant
+    from striate_protocol.messages import BoardSettings
+
+EdgeFlag = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS",
+        help="The edge, at tcp://, tls://, serial:// or usb://. By default one is started here.",
+    ),
+]
+ParadigmFlag = Annotated[
+    str, typer.Option(metavar="P", help="A name, name:key=value,... or a .toml file.")
+]
+SimulateFlag = Annotated[
+    bool, typer.Option("--simulate", help="Use the simulated participant and no amplifier.")
+]
+SeedFlag = Annotated[int, typer.Option(min=0, help="Which simulated participant; 0 is typical.")]
+RecordFlag = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The new XDF file to record the run to.")
+]
+HeadlessFlag = Annotated[bool, typer.Option("--headless", help="Open no window.")]
+
+
+def _display_flag(name: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Display")
+
+
+def _board_flag(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Amplifier")
+
+
+def _display(
+    window_size: Annotated[
+        str | None, _display_flag("--window-size", "A window, not the whole screen.", "WxH")
+    ] = None,
+    screen_width: Annotated[
+        float | None, _display_flag("--screen-width", "The screen's width.", "CM")
+    ] = None,
+    distance: Annotated[
+        float, _display_flag("--distance", "From the eyes to the screen.", "CM")
+    ] = 70.0,
+    allow_unlocked: Annotated[
+        bool, _display_flag("--allow-unlocked", "Flicker even without vertical sync.")
+    ] = False,
+    photodiode: Annotated[
+        bool, _display_flag("--photodiode", "Mark each onset in the bottom left corner.")
+    ] = False,
+) -> "DisplaySettings":
+    from striate.display.settings import DisplaySettings, parse_size_px
+
+    return DisplaySettings(
+        fullscreen=window_size is None,
+        size_px=parse_size_px(window_size) if window_size else None,
+        width_cm=screen_width,
+        distance_cm=distance,
+        allow_unlocked=allow_unlocked,
+        photodiode=photodiode,
+    )
+
+
+def _board(
+    board: Annotated[
+        str | None, _board_flag("--board", "NAME", "A BrainFlow board, such as cyton, or lsl.")
+    ] = None,
+    board_option: Annotated[
+        list[str] | None,
+        _board_flag("--board-option", "KEY=VALUE", "Such as serial_port=/dev/ttyUSB0; repeatable."),
+    ] = None,
+    board_command: Annotated[
+        list[str] | None,
+        _board_flag("--board-command", "TEXT", "Sent to the board before it streams; repeatable."),
+    ] = None,
+    electrodes: Annotated[
+        str, _board_flag("--electrodes", "LIST", "The electrode on each input; - skips one.")
+    ] = "",
+    rate: Annotated[
+        float | None, _board_flag("--rate", "HZ", "Only where the board cannot say it.")
+    ] = None,
+    sensor: Annotated[
+        int | None, _board_flag("--sensor", "ROW", "The board's row with a photodiode or trigger.")
+    ] = None,
+    onsets: Annotated[
+        str, _board_flag("--onsets", "FROM", "Time trials by flip, photodiode or trigger.")
+    ] = "flip",
+) -> "BoardSettings | None":
+    import msgspec
+
+    from striate_protocol.messages import BoardSettings
+
+    if board is None:
+        if board_option or board_command or electrodes or rate or sensor or onsets != "flip":
+            raise StriateError("the amplifier flags need --board: name the amplifier with it")
+        return None
+    if wrong := [option for option in board_option or () if "=" not in option]:
+        raise StriateError(f"--board-option {wrong[0]} has no value: write it as KEY=VALUE")
+    if onsets not in ("flip", "photodiode", "trigger"):
+        raise StriateError(f"--onsets is {onsets!r}: it must be flip, photodiode or trigger")
+    described = {
+        "board": board.lower(),
+        "channels": [name.strip() for name in electrodes.split(",") if name.strip()],
+        "rate_hz": rate,
+        "options": dict(option.split("=", 1) for option in board_option or ()),
+        "commands": board_command or (),
+        "sensor": sensor,
+        "onsets": onsets,
+    }
+    try:
+        return msgspec.convert(described, BoardSettings)
+    except msgspec.ValidationError as error:
+        raise StriateError(f"an amplifier flag is out of range: {error}") from None
+
+
+def person_for(
+    source: "BoardSettings | Participant | None", display: object, edge: str | None
+) -> "Person":
+    """With nothing to draw and no edge to reach, a simulation runs on the virtual clock."""
+    from striate.session.person import RealPerson
+    from striate.simulation import Participant
+    from striate.simulation.person import SimulatedPerson
+
+    if isinstance(source, Participant):
+        return SimulatedPerson(source, virtual=display is None and edge is None)
+    return RealPerson(source)
+
+
+takes_display = flag_group("display", _display)
+"""The command gets `display: DisplaySettings`."""
+takes_board = flag_group("board", _board)
+"""The command gets `board: BoardSettings | None`."""

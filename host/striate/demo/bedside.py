@@ -1,0 +1,158 @@
+"""`--simulate`: a participant with things to say."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from striate.bedside.console import CarerConsole
+from striate.bedside.flow import FlowOptions, Summary
+from striate.bedside.hooks import Hooks
+from striate.bedside.opening import spell_at_bedside
+from striate.bedside.profile import Profile
+from striate.bedside.writing.composer import Turn
+from striate.bedside.writing.keyboard import Keyboard
+from striate.bedside.writing.keys import Action, Key
+from striate.bedside.writing.view import WAKE_KEY, keyboard_paradigm
+from striate.demo.typist import next_key, selections
+from striate.device import BoardSettings, Event, Samples
+from striate.display import DisplaySettings
+from striate.session.frame_loop import Stopped
+from striate.simulation import Participant
+from striate.simulation.person import SimulatedPerson
+from striate.simulation.traits import Fault
+from striate_protocol.errors import StriateError
+from striate_protocol.storage import data_folder
+
+Wish = str | Action | float
+"""A message to write and speak, a key to press, or seconds of looking away."""
+
+A_SHORT_DAY: tuple[Wish, ...] = ("I would like some water.", Action.REST, 5.0, Action.HELP)
+
+PROFILES = "simulated-profiles"
+"""Apart from people's, so that a patient is never given a simulated decoder."""
+
+_FIRST_FAULTS: tuple[Fault, ...] = ("flat", "railed", "hum", "noisy")
+_FIRST_CURE_S, _NEXT_CURE_S = 4.0, 1.0
+_PATIENCE_S = 300.0
+_LAST_LOOK_S = 2.0
+
+
+class InstantWorker(ThreadPoolExecutor):
+    """On a virtual clock a job takes no time, so that a run repeats exactly."""
+
+    def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        (future := super().submit(job, *args, **kwargs)).exception()
+        return future
+
+
+class SimulatedPatient(SimulatedPerson, Hooks):
+    """What the simulated participant wants, and a carer who mends the cap."""
+
+    def __init__(
+        self, seed: int, wishes: Sequence[Wish] = A_SHORT_DAY, virtual: bool = True
+    ) -> None:
+        super().__init__(Participant(seed), virtual)
+        self.seed = seed
+        self.wishes = deque(wishes)
+        self._mending = ExitStack()
+        self._worn_s = 0.0
+        self._since_host_ns: int | None = None
+        self._furthest = 0
+        self._undone: str | None = None
+        self._text = ""
+
+    @property
+    def done(self) -> bool:
+        return not self.wishes
+
+    def amplifier(self, profile: Profile, alphabet: str) -> BoardSettings:
+        """On the first visit the cap goes on badly, so that the check has something to show."""
+        for message in self.wishes:
+            if isinstance(message, str):
+                selections(Keyboard(alphabet, None), message)
+        # Each visit has its own noise, so that a check never replays the calibration.
+        visit = int(profile.model_path.exists())
+        person = Participant(self.seed, profile.settings.montage or 9, session=visit)
+        if not visit:
+            faults = dict(zip(person.channels[1::2], _FIRST_FAULTS, strict=False))
+            person.condition = replace(person.condition, faults=faults)
+        self.participant = person
+        return self.board
+
+    def checking_electrodes(self, console: CarerConsole, checking: bool) -> None:
+        if checking:
+            self._mending.enter_context(console.listening(self._mend_cap))
+        else:
+            self._mending.close()
+            self._mend_cap()
+
+    def _mend_cap(self, event: Event | None = None) -> None:
+        """As a listener it mends one electrode after another; without an event, all at once."""
+        person = self.participant
+        if isinstance(event, Samples):
+            self._worn_s += event.eeg_uv.shape[1] / person.rate_hz
+        cured = 1 + (self._worn_s - _FIRST_CURE_S) // _NEXT_CURE_S if event else len(_FIRST_FAULTS)
+        left = list(person.condition.faults.items())[: max(0, len(_FIRST_FAULTS) - int(cured))]
+        person.condition = replace(person.condition, faults=dict(left))
+
+    def offered(self, console: CarerConsole, turn: Turn | None) -> None:
+        if self.done:
+            console.hold(console.still, _LAST_LOOK_S)
+            raise Stopped
+        if self._since_host_ns is None or (turn and len(turn.text) > self._furthest):
+            self._since_host_ns, self._furthest = console.host_ns, len(turn.text) if turn else 0
+        wish, waited_s = self.wishes[0], console.seconds_since(self._since_host_ns)
+        if isinstance(wish, float):
+            self.participant.look_at(None)
+            if waited_s >= wish:
+                self._next()
+            return
+        if waited_s > _PATIENCE_S:
+            raise StriateError(
+                f"the simulated participant got no further in {_PATIENCE_S:g} s: calibrate again"
+            )
+        target = keyboard_paradigm().targets[self._key(wish, turn) if turn else WAKE_KEY]
+        self.participant.look_at(target.gaze_deg, target.attention_deg)
+
+    def pressed(self, key: Key, turn: Turn) -> None:
+        self._undone = self._text if key.action is Action.UNDO else None
+        wish = self.wishes[0] if self.wishes else None
+        said = turn.outcome.say.lower()
+        if wish is key.action or (isinstance(wish, str) and wish.lower() == said):
+            self._next()
+
+    def _key(self, wish: str | Action, turn: Turn) -> int:
+        keys, self._text = turn.board.keys, turn.text
+        if isinstance(wish, Action):
+            return keys.index(Key(wish) if Key(wish) in keys else Key(Action.OPTIONS))
+        chosen = next_key(turn.board, turn.text, wish)
+        # Undo does not reach into a draft that an earlier run left.
+        stuck = keys[chosen].action is Action.UNDO and self._undone == turn.text
+        return keys.index(Key(Action.CLEAR)) if stuck else chosen
+
+    def _next(self) -> None:
+        self.wishes.popleft()
+        self._since_host_ns = None
+
+
+def simulate_bedside(
+    options: FlowOptions,
+    display: DisplaySettings | None,
+    patient: SimulatedPatient,
+    sounds: Path | None = None,
+    **output: Any,
+) -> Summary:
+    """`spell_at_bedside`. Without `display` no sound is played either."""
+    return spell_at_bedside(
+        replace(options, folder=PROFILES, fallback_profile="Simulated"),
+        display,
+        patient,
+        sounds=sounds or (None if display else data_folder("simulated-sounds")),
+        hooks=patient,
+        worker=InstantWorker(1) if patient.virtual else None,
+        **output,
+    )

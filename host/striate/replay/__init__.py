@@ -1,0 +1,1 @@
+"""A recording played through BrainFlow into an edge process, beside its offline decisions."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 import striate_edge.doctor
-from striate.bedside.sound.audio import synthesise
+from striate.bedside.sound.speech import synthesise
 from striate.device.routes import LocalEdge, RemoteEdge, Route
 from striate.display.check import check_display
 from striate_edge.doctor.findings import Finding, fault

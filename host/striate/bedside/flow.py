@@ -143,7 +143,7 @@ class Flow:
         if options.words or options.english:
             profile.keep_word_list(options.words)
         console.remember(profile, settings)
-        console.voice.name = settings.voice
+        console.voice.speaker.voice = settings.voice
         if settings.screen_deg:
             console.screen = replace(console.screen, width_deg=settings.screen_deg)
         console.tell(f"Profile {profile.name}, in {profile.folder}")

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from striate.bedside.sound import audio
+from striate.bedside.sound import speech
 
 SENTENCE = "I am thirsty."
 
@@ -61,7 +61,7 @@ def test_from_nothing_to_a_spoken_sentence_and_then_without_calibration(
         at("Calibration", "Return")
         at("Calibrated. Expect", "Return")
     assert (first["profile"], first["calibrated"], first["said"]) == ("Bed 4", True, [SENTENCE])
-    (tmp_path / "expected.wav").write_bytes(audio.synthesise(SENTENCE))
+    (tmp_path / "expected.wav").write_bytes(speech.synthesise(SENTENCE))
     spoken = samples(max(sounds.glob("*-speech.wav")))
     assert np.abs(spoken).max() > 5000
     assert np.array_equal(spoken, samples(tmp_path / "expected.wav"))

@@ -4,7 +4,7 @@ import wave
 
 import numpy as np
 
-from striate.bedside.sound import audio
+from striate.bedside.sound import audio, speech
 from striate.bedside.sound.voice import Voice
 
 
@@ -14,8 +14,8 @@ def samples(sound):
 
 
 def test_text_that_looks_like_an_option_or_phonemes_is_spoken():
-    assert np.abs(samples(audio.synthesise("--version"))[0]).max() > 3000
-    assert len(audio.synthesise("[[1234567]]")) > 0.8 * len(audio.synthesise("1234567"))
+    assert np.abs(samples(speech.synthesise("--version"))[0]).max() > 3000
+    assert len(speech.synthesise("[[1234567]]")) > 0.8 * len(speech.synthesise("1234567"))
 
 
 def test_the_alarm_is_loud_and_needs_no_synthesiser(tmp_path, monkeypatch):
@@ -43,7 +43,7 @@ def test_a_missing_voice_or_player_is_reported(tmp_path, monkeypatch):
 def test_the_alarm_repeats_while_speech_is_stuck(monkeypatch):
     rung, free = threading.Semaphore(0), threading.Event()
     monkeypatch.setattr("striate.bedside.sound.voice._ALARM_PAUSE_S", 0.001)
-    monkeypatch.setattr(audio, "synthesise", lambda *_: free.wait())
+    monkeypatch.setattr(speech.Speaker, "wav", lambda *_: free.wait())
     monkeypatch.setattr(audio, "play", lambda _: rung.release())
     voice = Voice()
     voice.say("Hello")

@@ -1,8 +1,7 @@
-"""Makes and plays sound with the platform's own programs. Every call here blocks."""
+"""Makes the alarm tone, and plays sound with the platform's programs. Every call here blocks."""
 
 import io
 import shutil
-import subprocess
 import sys
 import tempfile
 import wave
@@ -10,44 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from striate_protocol.errors import StriateError
+from striate.bedside.sound.programs import AudioError, run
 
 _RATE_HZ = 22_050
-_SYNTHESIS_LIMIT_S = 30.0
 _PLAYING_LIMIT_S = 180.0
 _PLAYERS = ("paplay", "pw-play", "aplay", "afplay", "play")
-_WINDOWS_SPEECH = """
-Add-Type -AssemblyName System.Speech
-[Console]::InputEncoding = [Text.Encoding]::UTF8
-$speaker = New-Object System.Speech.Synthesis.SpeechSynthesizer
-$speaker.SetOutputToWaveFile((Join-Path $PWD 'speech.wav'))
-$speaker.Speak([Console]::In.ReadToEnd())
-$speaker.Dispose()
-"""
-
-
-class AudioError(StriateError):
-    """Sound could not be made or played."""
-
-
-def synthesise(text: str, voice: str = "") -> bytes:
-    """`text` as a WAV file. It goes to the synthesiser's input, never onto a command line."""
-    if shutil.which("espeak-ng"):
-        command = ["espeak-ng", "--stdin", "-b", "1", "-s", "150", "-w", "speech.wav"]
-        command += ["-v", voice or "en"]
-    elif shutil.which("say") and sys.platform == "darwin":
-        command = ["say", "-o", "speech.wav", f"--data-format=LEI16@{_RATE_HZ}", "-f", "-"]
-        command += ["-v", voice] if voice else []
-    elif shutil.which("powershell"):
-        command = ["powershell", "-NoProfile", "-Command", _WINDOWS_SPEECH]
-    else:
-        raise AudioError("there is no speech synthesiser: install espeak-ng")
-    # To espeak-ng and to say, double brackets open phonemes or commands.
-    plain = "".join(c if c.isprintable() else " " for c in text).replace("[", "[ ")
-    with tempfile.TemporaryDirectory() as folder:
-        if fault := _run(command, folder, _SYNTHESIS_LIMIT_S, plain):
-            raise AudioError(f"{fault}. Check --voice against the synthesiser's list of voices")
-        return Path(folder, "speech.wav").read_bytes()
 
 
 def alarm() -> bytes:
@@ -74,18 +40,6 @@ def play(sound: bytes) -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "sound.wav").write_bytes(sound)
         for player in filter(shutil.which, _PLAYERS):
-            if not (fault := _run([player, "sound.wav"], folder, _PLAYING_LIMIT_S)):
+            if not (fault := run([player, "sound.wav"], folder, _PLAYING_LIMIT_S)):
                 return
     raise AudioError(f"there is no sound ({fault}): connect a loudspeaker and install alsa-utils")
-
-
-def _run(command: list[str], folder: str, limit_s: float, text: str = "") -> str:
-    """Returns what went wrong, or "" if nothing did."""
-    try:
-        done = subprocess.run(
-            command, input=text.encode(), cwd=folder, capture_output=True, timeout=limit_s
-        )
-    except subprocess.TimeoutExpired:
-        return f"{command[0]} did not finish"
-    last_line = done.stderr.decode(errors="replace").strip().rpartition("\n")[2].rstrip(".")
-    return f"{command[0]} failed: {last_line[:80]}" if done.returncode else ""

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from striate.bedside.sound import audio
+from striate.bedside.sound.speech import Speaker
 from striate_protocol.errors import StriateError
 from striate_protocol.storage import write_atomically
 
@@ -19,7 +20,7 @@ class Voice:
     def __init__(self, name: str = "", folder: Path | None = None) -> None:
         self.fault = ""
         """Why the last sound was not heard; "" if it was."""
-        self.name = name
+        self.speaker = Speaker(name)
         self._folder = folder
         self._numbers = itertools.count(1)
         self._speech = ThreadPoolExecutor(1, "speech")
@@ -72,7 +73,7 @@ class Voice:
 
     def _sound(self, text: str | None) -> None:
         try:
-            sound = audio.alarm() if text is None else audio.synthesise(text, self.name)
+            sound = audio.alarm() if text is None else self.speaker.wav(text)
             if self._folder:
                 kind = "alarm" if text is None else "speech"
                 name = f"{time.strftime('%Y%m%d-%H%M%S')}-{next(self._numbers):04}-{kind}.wav"

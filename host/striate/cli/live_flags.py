@@ -1,7 +1,7 @@
 """The flags that choose the display, the edge and the amplifier, for every live command."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -27,7 +27,13 @@ ParadigmFlag = Annotated[
 SimulateFlag = Annotated[
     bool, typer.Option("--simulate", help="Use the simulated participant and no amplifier.")
 ]
-SeedFlag = Annotated[int, typer.Option(min=0, help="Which simulated participant; 0 is typical.")]
+SeedFlag = Annotated[
+    int, typer.Option(min=0, help="Which simulated participant of that kind; 0 is the middle one.")
+]
+PersonFlag = Annotated[
+    Literal["typical", "weak", "strong"],
+    typer.Option(help="The simulated participant's signal; weak is like an OpenBCI Cyton's."),
+]
 RecordFlag = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The new XDF file to record the run to.")
 ]

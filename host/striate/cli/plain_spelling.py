@@ -27,6 +27,7 @@ def spell_plainly(
     record: Path | None,
     as_json: bool,
     lsl: bool = False,
+    kind: str = "typical",
 ) -> None:
     """Without a model file, a sinusoid paradigm is decoded by FBCCA, which needs no calibration."""
     from striate.demo.spelling import demo_keys
@@ -44,7 +45,7 @@ def spell_plainly(
     if simulated_seed is not None:
         electrodes = model.info.channels if model else shown.calibration.electrodes
         rate_hz = model.info.rate_hz if model else 250.0
-        participant = Participant(simulated_seed, electrodes, rate_hz, session=1)
+        participant = Participant(simulated_seed, electrodes, rate_hz, session=1, person=kind)
     elif model and model.info.simulated:
         raise StriateError(
             f"{model_file} was trained on simulated EEG: add --simulate, or calibrate the person"

@@ -12,6 +12,7 @@ from striate.cli.flags import Command, flag_group
 from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
+    PersonFlag,
     RecordFlag,
     SeedFlag,
     SimulateFlag,
@@ -102,6 +103,7 @@ def _pointing(
         bool, typer.Option("--still-centre", help="No flicker right around the cursor.")
     ] = False,
     simulate: SimulateFlag = False,
+    person: PersonFlag = "typical",
     seed: SeedFlag = 0,
     headless: HeadlessFlag = False,
     edge: EdgeFlag = None,
@@ -122,9 +124,10 @@ def _pointing(
     )
     source: BoardSettings | Participant | None = board
     if simulate and loaded:
-        source = Participant(seed, loaded.info.channels, loaded.info.rate_hz, session=1)
+        info = loaded.info
+        source = Participant(seed, info.channels, info.rate_hz, session=1, person=person)
     elif simulate:
-        source = Participant(seed, electrodes=21)
+        source = Participant(seed, electrodes=21, person=person)
     return Pointing(source, None if headless else display, settings, seed, lsl)
 
 

@@ -53,10 +53,14 @@ class SimulatedPatient(SimulatedPerson, Hooks):
     """What the simulated participant wants, and a carer who mends the cap."""
 
     def __init__(
-        self, seed: int, wishes: Sequence[Wish] = A_SHORT_DAY, virtual: bool = True
+        self,
+        seed: int,
+        wishes: Sequence[Wish] = A_SHORT_DAY,
+        virtual: bool = True,
+        person: str = "typical",
     ) -> None:
-        super().__init__(Participant(seed), virtual)
-        self.seed = seed
+        super().__init__(Participant(seed, person=person), virtual)
+        self.seed, self.kind = seed, person
         self.wishes = deque(wishes)
         self._mending = ExitStack()
         self._worn_s = 0.0
@@ -76,7 +80,9 @@ class SimulatedPatient(SimulatedPerson, Hooks):
                 selections(Keyboard(alphabet, None), message)
         # Each visit has its own noise, so that a check never replays the calibration.
         visit = int(profile.model_path.exists())
-        person = Participant(self.seed, profile.settings.montage or 9, session=visit)
+        person = Participant(
+            self.seed, profile.settings.montage or 9, session=visit, person=self.kind
+        )
         if not visit:
             faults = dict(zip(person.channels[1::2], _FIRST_FAULTS, strict=False))
             person.condition = replace(person.condition, faults=faults)

@@ -54,9 +54,10 @@ def spell_demo(
     progress: Callable[[str], AbstractContextManager[Callable[[int, int], None]]],
     on_change: Callable[[Spelling], None],
     publish: Publish,
+    kind: str = "typical",
 ) -> tuple[Spelling, str]:
     """What was spelt in real time through an edge process, and the edge's kernel."""
-    participant = Participant(seed, paradigm.calibration.electrodes)
+    participant = Participant(seed, paradigm.calibration.electrodes, person=kind)
     person = SimulatedPerson(participant, virtual=False)
     with person.open_device(edge) as device, closing(_any_display(person, display, tell)) as screen:
         loop = FrameLoop(screen, device, person, tell)

@@ -27,7 +27,8 @@ class Participant:
     """The same seed is the same person, with any electrodes and at any rate.
 
     `electrodes` is the size of a standard set, or 10-5 names. Another `session` is the same person
-    with other noise. Set `condition` at any time to make something drift or fail.
+    with other noise. `person` is "typical", "weak" or "strong"; `traits` overrules it. Set
+    `condition` at any time to make something drift or fail.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class Participant:
         rate_hz: float = 250.0,
         traits: Traits | None = None,
         session: int = 0,
+        person: str = "typical",
     ) -> None:
         if min(seed, session) < 0:
             raise StriateError(f"the seed is {min(seed, session)}: it must be 0 or more")
@@ -47,7 +49,7 @@ class Participant:
             )
         self.channels = _channel_names(electrodes)
         self.rate_hz = rate_hz
-        self.traits = traits or Traits.of(seed)
+        self.traits = traits or Traits.of(seed, person)
         self._condition = Condition()
         anatomy = np.random.default_rng([seed, 1])
         noise, gaze, self._faulty = np.random.default_rng([seed, 2, session]).spawn(3)

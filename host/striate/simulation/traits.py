@@ -1,12 +1,16 @@
 """How simulated people differ, and what may go wrong with one during a run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
 
+from striate_protocol.errors import StriateError
+
 Fault = Literal["flat", "railed", "hum", "noisy"]
+
+_RESPONSES = {"typical": 1.0, "weak": 0.4, "strong": 1.8}
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,15 @@ class Traits:
     mains_uv: float = 2.0
 
     @classmethod
-    def of(cls, seed: int) -> Self:
-        """The person with this seed. Seed 0 is the typical one."""
+    def of(cls, seed: int, person: str = "typical") -> Self:
+        """The typical, weak or strong person with this seed. Seed 0 is the middle one."""
+        if person not in _RESPONSES:
+            raise StriateError(f"person is {person!r}: it must be typical, weak or strong")
+        typical = cls._typical(seed)
+        return replace(typical, response=typical.response * _RESPONSES[person])
+
+    @classmethod
+    def _typical(cls, seed: int) -> Self:
         if seed == 0:
             return cls()
         z = np.clip(np.random.default_rng([seed, 0]).standard_normal(7), -2, 2).tolist()

@@ -10,6 +10,7 @@ from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
     ParadigmFlag,
+    PersonFlag,
     SeedFlag,
     SimulateFlag,
     person_for,
@@ -44,6 +45,7 @@ def command(
         bool, typer.Option("--until-ready", help="End after the first block that is good enough.")
     ] = False,
     simulate: SimulateFlag = False,
+    person: PersonFlag = "typical",
     seed: SeedFlag = 0,
     headless: HeadlessFlag = False,
     edge: EdgeFlag = None,
@@ -61,7 +63,7 @@ def command(
     plan = replace(plan, blocks=blocks or plan.blocks, stimulus_s=duration or plan.stimulus_s)
     # A file that is carried on must not get the same simulated noise twice.
     visit = file.stat().st_size if file.exists() else 0
-    source = Participant(seed, plan.electrodes, session=visit) if simulate else board
+    source = Participant(seed, plan.electrodes, session=visit, person=person) if simulate else board
     screen = None if headless else display
     with open_loop(person_for(source, screen, edge), screen, edge, note) as loop:
         view = loop.view(shown)

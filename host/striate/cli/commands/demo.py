@@ -8,6 +8,7 @@ from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
     ParadigmFlag,
+    PersonFlag,
     RecordFlag,
     SeedFlag,
     takes_display,
@@ -25,6 +26,7 @@ def command(
     display: "DisplaySettings",
     paradigm: ParadigmFlag = "jfpm40",
     text: Annotated[str | None, typer.Option(help="What to spell.")] = None,
+    person: PersonFlag = "typical",
     seed: SeedFlag = 0,
     headless: HeadlessFlag = False,
     edge: EdgeFlag = None,
@@ -42,6 +44,6 @@ def command(
     with publishing(lsl) as publish:
         spelling, kernel = spell_demo(
             board, keys, seed, None if headless else display, edge, record,
-            tell=note, progress=progress, on_change=print_progress, publish=publish,
+            tell=note, progress=progress, on_change=print_progress, publish=publish, kind=person,
         )  # fmt: skip
     print_spelling(spelling, kernel, simulated=True, as_json=json)

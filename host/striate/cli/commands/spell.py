@@ -8,6 +8,7 @@ import typer
 from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
+    PersonFlag,
     RecordFlag,
     SeedFlag,
     SimulateFlag,
@@ -74,6 +75,7 @@ def command(
         typer.Option(help="What the simulated participant says; for research, the text to cue."),
     ] = None,
     simulate: SimulateFlag = False,
+    person: PersonFlag = "typical",
     seed: SeedFlag = 0,
     headless: HeadlessFlag = False,
     edge: EdgeFlag = None,
@@ -105,6 +107,7 @@ def command(
             record=None if no_record else record or new_recording_path(),
             as_json=json,
             lsl=lsl,
+            kind=person,
         )
         return
 
@@ -138,11 +141,11 @@ def command(
     )
     if simulate:
         wishes = A_SHORT_DAY if text is None else (" ".join(text.split()),)
-        patient = SimulatedPatient(seed, wishes, virtual=edge is None)
+        patient = SimulatedPatient(seed, wishes, virtual=edge is None, person=person)
         summary = simulate_bedside(options, screen, patient, sounds, lsl=lsl, tell=note)
     else:
-        person = RealPerson(board)
-        summary = spell_at_bedside(options, screen, person, sounds=sounds, lsl=lsl, tell=note)
+        real = RealPerson(board)
+        summary = spell_at_bedside(options, screen, real, sounds=sounds, lsl=lsl, tell=note)
     _print(summary, simulate, json)
 
 

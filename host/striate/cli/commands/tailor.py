@@ -8,6 +8,7 @@ import typer
 from striate.cli.live_flags import (
     EdgeFlag,
     HeadlessFlag,
+    PersonFlag,
     SeedFlag,
     SimulateFlag,
     person_for,
@@ -49,6 +50,7 @@ def command(
         bool, typer.Option("--online", help="Then cue 60 keys, and lengthen the window if need be.")
     ] = False,
     simulate: SimulateFlag = False,
+    person: PersonFlag = "typical",
     seed: SeedFlag = 0,
     headless: HeadlessFlag = False,
     edge: EdgeFlag = None,
@@ -80,7 +82,9 @@ def command(
         note(f"Nothing reached {least_accuracy:.0%}: check the electrodes, or calibrate more.")
     if online:
         note(f"Wrote {output} and {model_file}. Now trying them on {KEYS} cued keys.")
-        source = board or Participant(seed, recording.channels, recording.rate_hz, session=1)
+        source = board or Participant(
+            seed, recording.channels, recording.rate_hz, session=1, person=person
+        )
         screen = None if headless else display
         with open_loop(person_for(source, screen, edge), screen, edge, note) as loop:
             for attempt in attempts(loop, recording, best, settings):

@@ -12,10 +12,9 @@ from unittest.mock import patch
 from PIL import Image
 
 from striate.bedside.writing.keys import Action, Key
-from striate.bedside.writing.view import WAKE_KEY
 from striate.display.settings import parse_size_px
 from striate.simulation.traits import Condition
-from tests.host.bedside.ward import LETTERS, NAME, Ward
+from tests.host.bedside.ward import LETTERS, NAME, WAKE_KEY, Ward
 from tests.host.display.readback import offscreen
 
 

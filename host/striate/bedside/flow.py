@@ -21,7 +21,6 @@ from striate.bedside.signal.supervisor import TrialSupervisor
 from striate.bedside.states import BedsideState, Call, Event
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.spelling_loop import SpellingLoop
-from striate.bedside.writing.view import keyboard_paradigm
 from striate.display.frame import RED
 from striate.outlet import Publish
 from striate.session.frame_loop import Stopped
@@ -234,7 +233,7 @@ class Flow:
             return None
         try:
             path = asked or profile.new_recording_path()
-            recording.enter_context(console.recording(path, keyboard_paradigm().spec))
+            recording.enter_context(console.recording(path, profile.layout.paradigm.spec))
         except OSError as error:
             console.notice = f"Nothing is being recorded: {error.strerror or error}"
             console.tell(console.notice)

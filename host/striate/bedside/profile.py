@@ -8,6 +8,7 @@ from typing import Self
 
 import msgspec
 
+from striate.bedside.boards.layout import Layout, keyboard_layout
 from striate.bedside.writing.keyboard import MAX_PHRASE_CHARACTERS
 from striate.bedside.writing.keys import PHRASE_KEYS
 from striate.language import Lexicon, english, read_word_list
@@ -103,6 +104,11 @@ class Profile:
                 self.keep_phrases(_FIRST_PHRASES)
             self.keep(Settings())
         self.settings = _read_settings(self._settings_path)
+
+    @property
+    def layout(self) -> Layout:
+        """The board that the settings name; the same object until they name another."""
+        return keyboard_layout()
 
     def keep(self, settings: Settings) -> None:
         self.settings = settings

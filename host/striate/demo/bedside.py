@@ -16,7 +16,6 @@ from striate.bedside.profile import Profile
 from striate.bedside.writing.composer import Turn
 from striate.bedside.writing.keyboard import Keyboard
 from striate.bedside.writing.keys import Action, Key
-from striate.bedside.writing.view import WAKE_KEY, keyboard_paradigm
 from striate.demo.typist import next_key, selections
 from striate.device import BoardSettings, Event, Samples
 from striate.display import DisplaySettings
@@ -75,6 +74,7 @@ class SimulatedPatient(SimulatedPerson, Hooks):
 
     def amplifier(self, profile: Profile, alphabet: str) -> BoardSettings:
         """On the first visit the cap goes on badly, so that the check has something to show."""
+        self.profile = profile
         for message in self.wishes:
             if isinstance(message, str):
                 selections(Keyboard(alphabet, None), message)
@@ -121,7 +121,8 @@ class SimulatedPatient(SimulatedPerson, Hooks):
             raise StriateError(
                 f"the simulated participant got no further in {_PATIENCE_S:g} s: calibrate again"
             )
-        target = keyboard_paradigm().targets[self._key(wish, turn) if turn else WAKE_KEY]
+        layout = self.profile.layout
+        target = layout.paradigm.targets[self._key(wish, turn) if turn else layout.wake_key]
         self.participant.look_at(target.gaze_deg, target.attention_deg)
 
     def pressed(self, key: Key, turn: Turn) -> None:

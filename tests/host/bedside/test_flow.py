@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import pytest
 
-from striate.bedside.setup import calibration, short_check
+from striate.bedside.boards.layout import keyboard_layout
+from striate.bedside.profile import Profile
+from striate.bedside.setup import calibration
 from striate.bedside.setup.amplifier import with_montage
-from striate.bedside.writing.keys import KEY_COUNT
 from striate.device import Board, BoardSettings
 from striate.recordings.formats.run_file import read_run
 from striate.simulation.traits import Condition
@@ -20,7 +21,7 @@ from tests.host.bedside.ward import NAME, Ward
 def test_calibration_ends_once_it_is_good_enough(first_use):
     home, ward = first_use
     recorded = read_run(home / "simulated-profiles" / NAME / "calibration.xdf").builder.recording()
-    assert recorded.trials in (KEY_COUNT, 2 * KEY_COUNT)
+    assert recorded.trials in (48, 96)
     assert "Electrodes: 5 of 9 good" in ward.told
     assert any(line.startswith("Calibrated. Expect about 9") for line in ward.told)
 
@@ -46,10 +47,10 @@ def test_nothing_flickers_until_the_warning_is_accepted_and_esc_stops_it_at_once
 
 
 def test_a_failed_check_and_a_useless_calibration_leave_the_old_model(ward, monkeypatch):
-    monkeypatch.setattr(
-        calibration, "PLAN", replace(calibration.PLAN, blocks=1, targets=tuple(range(0, 48, 8)))
-    )
-    monkeypatch.setattr(short_check, "ROUNDS", ((19, 0, 38), (10, 45, 27)))
+    layout = replace(keyboard_layout(), check_rounds=((19, 0, 38), (10, 45, 27)))
+    plan = replace(calibration.plan_for(layout), blocks=1, targets=tuple(range(0, 48, 8)))
+    monkeypatch.setattr(calibration, "plan_for", lambda _: plan)
+    monkeypatch.setattr(Profile, "layout", layout)
     before = ward.profile.model_path.read_bytes()
 
     def script(ward):

@@ -5,9 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from striate.bedside.writing.keyboard import EVEN_SHARE, MAX_MESSAGE_CHARACTERS, Keyboard
-from striate.bedside.writing.keys import KEY_COUNT, Action, Key, letter_page, sign_page
+from striate.bedside.writing.keys import Action, Key, letter_page, sign_page
 from striate.language import Predictor, english
 from tests.benchmarks.prediction import needed, saving
+
+KEY_COUNT = 48
 
 
 @pytest.fixture(scope="module")

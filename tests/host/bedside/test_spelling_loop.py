@@ -10,9 +10,8 @@ from striate.bedside.writing import spelling_loop
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keys import Action, Key
 from striate.bedside.writing.transcript import Transcript
-from striate.bedside.writing.view import WAKE_KEY
 from striate.simulation.traits import Condition
-from tests.host.bedside.ward import LETTERS, Strong, Ward
+from tests.host.bedside.ward import LETTERS, WAKE_KEY, Strong, Ward
 
 
 def alone(ward, script, **changes):

@@ -6,12 +6,12 @@ A script is a generator that gets the ward and yields once a frame. When it ends
 from contextlib import closing
 from dataclasses import replace
 
+from striate.bedside.boards.layout import keyboard_layout
 from striate.bedside.console import CarerConsole
 from striate.bedside.flow import Flow, FlowOptions
 from striate.bedside.profile import Profiles
 from striate.bedside.sound.voice import Voice
 from striate.bedside.writing.keys import Action, Key, letter_page, option_page
-from striate.bedside.writing.view import keyboard_paradigm
 from striate.demo.bedside import PROFILES, InstantWorker, SimulatedPatient
 from striate.device import Device
 from striate.device.virtual import VirtualEdge
@@ -20,6 +20,7 @@ from striate_protocol.clock import NS_PER_S, VirtualClock
 
 NAME = "Bed 4"
 LETTERS = letter_page("abcdefghijklmnopqrstuvwxyz", ())
+WAKE_KEY = keyboard_layout().wake_key
 
 
 class Strong(SimulatedPatient):
@@ -137,7 +138,8 @@ class Ward(BlindDisplay):
         yield
 
     def look(self, target):
-        self.console.cue(None if target is None else keyboard_paradigm().targets[target])
+        targets = self.patient.profile.layout.paradigm.targets
+        self.console.cue(None if target is None else targets[target])
 
     def select(self, what):
         """Look at a letter or an action's key until it has acted, and then away."""

@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 
 from striate.bedside import pages
+from striate.bedside.boards.layout import Layout
 from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.profile import Profile
 from striate.bedside.signal import decoding
 from striate.bedside.signal.decoding import Forecast
-from striate.bedside.writing.keys import KEY_COUNT
-from striate.bedside.writing.view import KeyboardView, keyboard_paradigm
+from striate.bedside.writing.view import KeyboardView
 from striate.decoders import train
 from striate.decoders.likelihood import Adapter
 from striate.device import Board
@@ -26,7 +26,6 @@ from striate.session.frame_loop import Stopped
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
 
-PLAN = Calibration(tuple(range(KEY_COUNT)), blocks=5, stimulus_s=decoding.WINDOW_S, cue_s=0.7)
 HOPELESS_SHARE = 0.05
 """With so few keys recognised the set-up is at fault, and another block would only tire."""
 
@@ -35,6 +34,11 @@ _RESUMABLE_S = 1800.0
 """An older unfinished calibration is begun again, as the cap will have moved."""
 _USABLE_ACCURACY = 0.8
 _USABLE_SHARE = 0.5
+
+
+def plan_for(layout: Layout) -> Calibration:
+    keys = tuple(range(layout.count))
+    return Calibration(keys, blocks=5, stimulus_s=decoding.WINDOW_S, cue_s=0.7)
 
 
 def stored_model(console: CarerConsole, profile: Profile, board: Board) -> tuple[Model | None, str]:
@@ -60,11 +64,12 @@ def stored_model(console: CarerConsole, profile: Profile, board: Board) -> tuple
 
 def calibrated_model(console: CarerConsole, profile: Profile, why: str) -> Model:
     """Calibrate until it is good enough. The old model stays unless the new one is accepted."""
-    block_s = KEY_COUNT * (PLAN.cue_s + PLAN.stimulus_s)
+    plan = plan_for(profile.layout)
+    block_s = len(plan.targets) * (plan.cue_s + plan.stimulus_s)
     body = (
         f"{why}\n\nLook at the key that is marked in red, and keep looking while the keys flicker. "
         f"Blink between keys. A block takes {block_s / 60:.0f} minutes, with a rest after it. "
-        f"It ends as soon as it is good enough, after {PLAN.blocks} blocks at most."
+        f"It ends as soon as it is good enough, after {plan.blocks} blocks at most."
     )
     console.tell("Calibration")
     console.ask(pages.page("Calibration", body.strip(), "Enter: start     Esc: pause"))
@@ -93,14 +98,17 @@ def calibrated_model(console: CarerConsole, profile: Profile, why: str) -> Model
 class _Blocks:
     def __init__(self, console: CarerConsole, profile: Profile) -> None:
         self._console, self._profile = console, profile
+        self._plan = plan_for(profile.layout)
         self._judged: tuple[int, Forecast] | None = None
 
     def run(self) -> tuple[Recording, Forecast]:
         console, settings = self._console, self._profile.settings
-        view = KeyboardView(console.display.refresh_hz, console.screen, settings.contrast)
+        layout = self._profile.layout
+        view = KeyboardView(layout, console.display.refresh_hz, console.screen, settings.contrast)
         path = self._profile.unfinished_path
         console.write("the calibration", self._put_away_stale)
-        recording = calibrate(console, view, PLAN, path if settings.record else None, self._rest)
+        kept = path if settings.record else None
+        recording = calibrate(console, view, self._plan, kept, self._rest)
         return recording, self._judge(recording)
 
     def _put_away_stale(self) -> None:
@@ -108,7 +116,7 @@ class _Blocks:
         if not path.exists():
             return
         with suppress(StriateError):
-            setup = self._console.setup(keyboard_paradigm().spec)
+            setup = self._console.setup(self._profile.layout.paradigm.spec)
             fresh = abs(time.time() - path.stat().st_mtime) < _RESUMABLE_S
             if fresh and not read_run(path).builder.setup.differences(setup):
                 return
@@ -116,7 +124,7 @@ class _Blocks:
 
     def _judge(self, recording: Recording) -> Forecast:
         if self._judged is None or recording.trials != self._judged[0]:
-            done = pages.bar(recording.trials / KEY_COUNT / PLAN.blocks)
+            done = pages.bar(recording.trials / len(self._plan.targets) / self._plan.blocks)
             page = pages.page("Rest your eyes", "Working out how well it goes.", "", *done)
             forecast = self._console.work(page, partial(decoding.forecast, recording))
             self._judged = recording.trials, forecast
@@ -132,7 +140,7 @@ class _Blocks:
             f"Block {done} is done: rest your eyes",
             f"{so_far}\n\nAnother block should improve on that. It starts in {_REST_S:g} seconds.",
             "Enter: start now     F: finish here     Esc: pause",
-            *pages.bar(done / PLAN.blocks),
+            *pages.bar(done / self._plan.blocks),
         )
         return console.ask(page, "f", _REST_S) != "f"
 

@@ -14,9 +14,6 @@ from striate.display import Frame
 from striate.display.frame import AMBER, GREEN
 from striate.session.trials import select
 
-ROUNDS = (19, 0, 38, 13, 41, 28, 7, 32), (10, 45, 27, 6, 33, 20, 47, 16)
-"""Keys from all over the board. The decoder learns from one round, so the next has others."""
-
 _MISSES = 1
 _TRIES = 3
 _READY_S = 3.0
@@ -26,15 +23,16 @@ def short_check(
     console: CarerConsole, profile: Profile, monitor: SignalMonitor, decoder: Decoder
 ) -> bool:
     """Whether to go on with this decoder, and not to calibrate."""
+    rounds = profile.layout.check_rounds
     body = (
         f"{profile.name} is calibrated already. To see that this still holds, look at each of "
-        f"{len(ROUNDS[0])} keys as it is marked in red."
+        f"{len(rounds[0])} keys as it is marked in red."
     )
     console.tell("A short check")
     console.ask(pages.page("A short check", body, "Enter: start     Esc: pause"))
     looks: list[Look] = []
     decoder.leave_out(console.aside(lambda: decoder.faulty_channels(monitor.latest())))
-    for keys in ROUNDS:
+    for keys in rounds:
         console.aside(partial(update_model, console, decoder))
         right = _count_right(console, profile, monitor, decoder, keys, looks)
         decoder.start_from(looks)
@@ -63,7 +61,9 @@ def _count_right(
 ) -> int:
     """Each trial is added to `looks`. Only a void one is shown again."""
     settings, info = profile.settings, decoder.calibrated.info
-    view = KeyboardView(console.display.refresh_hz, console.screen, settings.contrast)
+    view = KeyboardView(
+        profile.layout, console.display.refresh_hz, console.screen, settings.contrast
+    )
 
     def paint(done: int, step: int | None, _leading: int | None) -> Frame:
         status = "Look at the marked key"

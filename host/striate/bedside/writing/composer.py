@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 
+from striate.bedside.boards.layout import Keypad, Layout
 from striate.bedside.profile import Profile
 from striate.bedside.sound.voice import Voice
 from striate.bedside.writing.keyboard import Effect, Keyboard, KeyPage
@@ -42,16 +43,17 @@ class Composer:
         self._learn(self._transcript.learnt())
         phrases, text = profile.phrases(), self._transcript.draft()
         self.keyboard = Keyboard(lexicon.alphabet, self._predictor, phrases, text)
+        self._keypads: dict[Layout, Keypad] = {}
         self._saved = self.keyboard.draft
         self._saved_settings = profile.settings
         self._unsaved: deque[Callable[[], None]] = deque()
         self._disk = ThreadPoolExecutor(1, "transcript")
 
     def turn(self) -> Turn:
-        return Turn(self.keyboard.board(), self.keyboard.draft.text)
+        return Turn(self._keypad().board(), self.keyboard.draft.text)
 
     def press(self, key: Key) -> Turn:
-        outcome = self.keyboard.press(key)
+        outcome = self._keypad().press(key)
         status = outcome.note or self._adjust(key.action)
         if outcome.say:
             self._voice.say(outcome.say)
@@ -73,6 +75,11 @@ class Composer:
     def close(self) -> None:
         self.save()
         self._disk.shutdown()
+
+    def _keypad(self) -> Keypad:
+        if (layout := self._profile.layout) not in self._keypads:
+            self._keypads = {layout: layout.keypad(self.keyboard)}
+        return self._keypads[layout]
 
     def _write(self) -> None:
         draft, settings = self.keyboard.draft, self._profile.settings

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-COLUMNS, ROWS = 8, 6
-KEY_COUNT = COLUMNS * ROWS
+COLUMNS = 8
 WORD_KEYS = 6
 LETTER_KEYS = 26
 PHRASE_KEYS = 30

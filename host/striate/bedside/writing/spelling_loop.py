@@ -16,15 +16,7 @@ from striate.bedside.states import Call, Event, Keys
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keyboard import Effect
 from striate.bedside.writing.keys import BLANK, Action, Key
-from striate.bedside.writing.view import (
-    WAKE_KEY,
-    KeyboardView,
-    alarm_border,
-    labels,
-    message_line,
-    status_line,
-    wake_marks,
-)
+from striate.bedside.writing.view import KeyboardView
 from striate.device import Decision
 from striate.display import Frame, Shape
 from striate.display.frame import AMBER, MUTED, RED, WHITE, Colour
@@ -94,7 +86,7 @@ class SpellingLoop:
                 self._take_key(decision.target, decision)
 
     def _listen_for_waking(self, decision: Decision) -> None:
-        if decision.target == WAKE_KEY:
+        if decision.target == self._view.layout.wake_key:
             self._wake_looks += 1
         elif decision.outcome == "unsure":
             self._wake_looks = max(0, self._wake_looks - 1)
@@ -186,7 +178,9 @@ class SpellingLoop:
     def _make_view(self) -> None:
         console, contrast = self._console, self._profile.settings.contrast
         refresh_hz, resting = console.display.refresh_hz, Keys.RESTING in self._state
-        self._view = KeyboardView(refresh_hz, console.screen, contrast, resting)
+        self._view = KeyboardView(
+            self._profile.layout, refresh_hz, console.screen, contrast, resting
+        )
 
     def _status(self) -> tuple[str, Colour]:
         """News is shown for a few seconds; after that a fault, if there is one."""
@@ -216,9 +210,10 @@ class SpellingLoop:
         resting = Keys.RESTING in self._state
         if (look := (turn, status, ringing, resting, self._wake_looks)) == self._look:
             return
+        view = self._view
         if resting:
-            shapes = wake_marks(self._wake_looks, WAKE_LOOKS)
+            shapes = view.wake_marks(self._wake_looks, WAKE_LOOKS)
         else:
-            shapes = *labels(turn.board.keys), *message_line(turn.text)
-        border = (alarm_border(self._view.canvas_deg),) if ringing else ()
-        self._look, self._extra = look, (*shapes, status_line(*status), *border)
+            shapes = *view.labels(turn.board.keys), *view.message_line(turn.text)
+        border = (view.alarm_border(),) if ringing else ()
+        self._look, self._extra = look, (*shapes, view.status_line(*status), *border)

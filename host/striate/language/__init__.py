@@ -1,6 +1,17 @@
-"""Word completion, next words and next letters."""
+"""Languages: their keys and messages, word completion, next words and next letters."""
 
+from striate.language.language import ENGLISH, Language, load_language, translatable
 from striate.language.lexicon import Lexicon, english, read_word_list
 from striate.language.predictor import Prediction, Predictor
 
-__all__ = ["Lexicon", "Prediction", "Predictor", "english", "read_word_list"]
+__all__ = [
+    "ENGLISH",
+    "Language",
+    "Lexicon",
+    "Prediction",
+    "Predictor",
+    "english",
+    "load_language",
+    "read_word_list",
+    "translatable",
+]

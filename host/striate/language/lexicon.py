@@ -4,7 +4,6 @@ import re
 import string
 from collections import Counter
 from dataclasses import dataclass, field
-from importlib.resources import files
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
@@ -12,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from striate.arrays import Floats, Ints
+from striate.language.language import ENGLISH, LanguageError
 from striate.language.text import WORD, capitalised, fold, tidy
 from striate.textfile import read_text
-from striate_protocol.errors import StriateError
 
 MAX_LIST_BYTES = 20 * 2**20
 MAX_WORD_LETTERS = 40
@@ -27,10 +26,6 @@ _PAIRS_PER_WORD_COUNT = 30.0
 """symspellpy's pairs were counted in about this many times more text than its words."""
 _CONTRACTION_SHARE = 5e-5
 """symspellpy gives every contraction one token count; this is nearer to their use in talk."""
-
-
-class LanguageError(StriateError):
-    """A word list that cannot be used."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +58,7 @@ def english() -> Lexicon:
         counts / counts.sum(),
         string.ascii_lowercase,
         followers,
-        files(__package__).joinpath("everyday_english.txt").read_text("utf-8"),
+        ENGLISH.examples,
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from striate.device import Device, Event, Fault, Health, Samples
 from striate.display import Display, Flip, Frame, SpellerView
 from striate.display.sectors import view_for
+from striate.language import ENGLISH
 from striate.paradigms.paradigm import Paradigm, Target
 from striate.recordings.builder import Setup
 from striate.recordings.formats.run_file import Ending
@@ -47,6 +48,8 @@ class FrameLoop:
         self.device = device
         self.person = person
         self.tell = tell
+        self.language = ENGLISH
+        """Of what the person reads."""
         self.patience_s = None if display.visible else _UNWATCHED_PATIENCE_S
         """A link or signal that stays lost for this long is an error; with None it is awaited."""
         self.flicker_allowed = not display.visible

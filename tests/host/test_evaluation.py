@@ -5,7 +5,9 @@ import pytest
 
 from striate.decoders import TrainingError, TrainSettings
 from striate.decoders.folds import folds
+from striate.decoders.likelihood import sharing
 from striate.evaluation import evaluate, forecast, score_trials
+from striate.evaluation.held_out import decisions
 from striate.metrics import itr_bpm
 from striate.recordings import NO_TARGET, write_recording
 from striate_protocol.model import Model
@@ -36,6 +38,18 @@ def test_a_blocks_labels_do_not_reach_its_own_decisions(stopping):
     true, false = evaluate(recording, settings), evaluate(relabelled, settings)
     assert true.results[8:12] == false.results[8:12]
     assert true.results[:8] != false.results[:8]
+
+
+def test_shared_fits_decide_as_separate_ones_and_are_made_once(monkeypatch):
+    recording, shared, fits = synthetic.recording(noise=8), sharing.SharedFits(), []
+    settings = [TrainSettings(window_s=0.2), TrainSettings(window_s=0.5, stopping="confident")]
+    expected = [evaluate(recording, one).decisions.tolist() for one in settings]
+    learnt = sharing.learnt
+    monkeypatch.setattr(sharing, "learnt", lambda *given: fits.append(1) or learnt(*given))
+    found = [decisions(recording, one, None, shared).decisions.tolist() for one in settings]
+    assert found == expected and len(fits) == 3
+    decisions(replace(recording, labels=3 - recording.labels), settings[0], None, shared)
+    assert len(fits) == 6
 
 
 def test_trials_keep_their_order_and_rest_is_left_out():

@@ -9,6 +9,7 @@ from striate.decoders.calibration import count_targets, usable_trials
 from striate.decoders.classic import train_classic
 from striate.decoders.cycles import best_window_s
 from striate.decoders.likelihood import train_likelihood
+from striate.decoders.likelihood.sharing import SharedFits
 from striate.decoders.settings import Decoder, TrainingError, TrainSettings
 from striate.decoders.shifts import shifts_to_learn
 from striate.recordings.recording import NO_TARGET, Recording
@@ -18,7 +19,13 @@ from striate_protocol.model import Model
 
 def train(recording: Recording, settings: TrainSettings | None = None) -> Model:
     """Train on all the recording's trials; on its rest trials only with `settings.idle`."""
-    settings = settings or TrainSettings()
+    return train_sharing(recording, settings or TrainSettings(), None)
+
+
+def train_sharing(
+    recording: Recording, settings: TrainSettings, shared: SharedFits | None
+) -> Model:
+    """`train`, for a study that trains on the same trials with one setting after another."""
     recording = usable_trials(recording, settings)
     if count_targets(recording) < 2:
         raise TrainingError(
@@ -29,14 +36,14 @@ def train(recording: Recording, settings: TrainSettings | None = None) -> Model:
     shifts = shifts_to_learn(recording)
     if shifts is not None and settings.window_s is None and settings.stopping == "fixed":
         settings = replace(settings, window_s=best_window_s(recording, shifts, settings, _fit))
-    return _fit(recording, settings)
+    return _fit(recording, settings, shared)
 
 
-def _fit(recording: Recording, settings: TrainSettings) -> Model:
+def _fit(recording: Recording, settings: TrainSettings, shared: SharedFits | None = None) -> Model:
     if settings.decoder == "dsgat":
         return dsgat.fit(recording, settings)
     if settings.decoder == "likelihood":
-        return train_likelihood(recording, settings)
+        return train_likelihood(recording, settings, shared)
     return train_classic(recording, settings)
 
 

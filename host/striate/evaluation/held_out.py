@@ -7,8 +7,10 @@ import numpy as np
 from striate.decoders import TrainingError, TrainSettings, train, windows
 from striate.decoders.calibration import usable_trials
 from striate.decoders.folds import Progress, cross_validate, folds, in_blocks
+from striate.decoders.likelihood.sharing import SharedFits
 from striate.decoders.scoring import Scored, score_trials
 from striate.decoders.shifts import shifts_to_learn
+from striate.decoders.training import train_sharing
 from striate.recordings.recording import Recording
 
 _FORECAST_FOLDS = 3
@@ -26,6 +28,21 @@ def evaluate(
     With `train_blocks`, each block is tested on a model of only that many other blocks.
     """
     return _held_out(recording, settings or TrainSettings(), train_blocks, None, progress)
+
+
+def decisions(
+    recording: Recording,
+    settings: TrainSettings,
+    train_blocks: int | None = None,
+    shared: SharedFits | None = None,
+) -> Scored:
+    """The decisions of `evaluate` for less work, where their confidences are of no interest.
+
+    Calls with one `shared` fit the same trials only once.
+    """
+    return _held_out(
+        recording, settings, train_blocks, None, lambda *_: None, shared or SharedFits()
+    )
 
 
 def forecast(
@@ -55,6 +72,7 @@ def _held_out(
     train_blocks: int | None,
     most_folds: int | None,
     progress: Progress,
+    shared: SharedFits | None = None,
 ) -> Scored:
     recording = usable_trials(recording, settings)
     extends = shifts_to_learn(recording) is not None
@@ -63,4 +81,6 @@ def _held_out(
         return score_trials(train(recording, settings), recording)  # it reads no label
     recording = in_blocks(recording)
     splits = folds(recording.blocks, train_blocks=train_blocks, most=most_folds)
-    return cross_validate(recording, lambda part: train(part, settings), splits, progress)
+    return cross_validate(
+        recording, lambda part: train_sharing(part, settings, shared), splits, progress
+    )

@@ -8,7 +8,7 @@ from typing import Any
 from striate.decoders import TrainingError, TrainSettings
 from striate.decoders.scoring import Scored
 from striate.decoders.shifts import shifts_to_learn
-from striate.evaluation.held_out import evaluate, shuffled
+from striate.evaluation.held_out import decisions, shuffled
 from striate.recordings.recording import Recording
 
 _MEANS = "accuracy", "itr_bpm", "window_s", "answered", "false_selection_rate"
@@ -36,7 +36,7 @@ def figures(scored: Scored, *, idle: bool) -> dict[str, Any]:
 def summarise(name: str, recording: Recording, protocol: Protocol) -> dict[str, Any]:
     """Evaluate one recording; an error names it."""
     try:
-        scored = evaluate(
+        scored = decisions(
             shuffled(recording) if protocol.shuffle else recording,
             protocol.settings,
             train_blocks=protocol.train_blocks,

@@ -9,7 +9,9 @@ import numpy as np
 from striate.analysis.montages import Montage, with_channels
 from striate.arrays import Ints
 from striate.decoders import TrainingError, TrainSettings, dsgat
-from striate.evaluation import Scored, evaluate
+from striate.decoders.likelihood.sharing import SharedFits
+from striate.evaluation import Scored
+from striate.evaluation.held_out import decisions
 from striate.metrics import GAZE_SHIFT_S, itr_bpm
 from striate.paradigms import load_paradigm
 from striate.paradigms.fusion import CROSSES
@@ -21,6 +23,8 @@ from striate.tailoring.subsets import accuracies
 
 NO_ANSWER = "(no answer)"
 _MOSAIC = {"vote": "vote", "logistic": "logistic", "no_embedding": "no embedding", "dsgat": "DSGAT"}
+_FITS = SharedFits()
+"""For all the conditions that this process is given."""
 
 
 def decoding(
@@ -29,7 +33,7 @@ def decoding(
     """Leave one block out, under one condition."""
     try:
         few = with_channels(recording, montage or recording.channels)
-        scored = evaluate(few, settings, train_blocks=train_blocks)
+        scored = decisions(few, settings, train_blocks, _FITS)
     except TrainingError as error:
         return {"decoding": str(error)}
     names = dict(enumerate(target_names(recording))) | {NO_TARGET: NO_ANSWER}

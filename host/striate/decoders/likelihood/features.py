@@ -5,7 +5,8 @@ first). The fit learns how much of each there is, so a wrong guess costs little.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -24,6 +25,8 @@ _BANDS_HZ = (0, 12, 24, 40, 60)
 _HARMONICS = 5
 _TOP_HZ = 90.0
 _LEAST_SHARE = 1e-3
+_MOST_KEPT_SAMPLES = 25_000
+"""Over all targets. Features of that size take about 40 MB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,16 @@ class Flicker:
         """Whether each trial is known to begin at the same phase."""
         return isinstance(self.stimulus, Codes) or self.stimulus.phases_rad is not None
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Flicker) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def _content(self) -> tuple[object, ...]:
+        shown = [np.asarray(value, float) for value in vars(self.stimulus).values()]
+        return *((a.shape, a.tobytes()) for a in shown), self.frame_hz, self.runs_on, self.pace
+
 
 @dataclass(frozen=True, eq=False)
 class Features:
@@ -57,10 +70,28 @@ class Features:
     flicker_of: Ints
     group_of: Ints
     """(targets,) targets in one place on their flickers share weights."""
+    _grams: dict[tuple[int, int], Floats] = field(default_factory=dict, init=False, repr=False)
+
+    def gram(self, flicker: int, samples: int) -> Floats:
+        """(regressors, regressors) of one flicker's first samples."""
+        if (found := self._grams.get((flicker, samples))) is None:
+            own = self.values[flicker, :samples]
+            found = own.T @ own
+            if (len(self._grams) + 1) * found.nbytes <= 2 * self.values.nbytes:
+                self._grams[flicker, samples] = found
+        return found
 
 
 def features(flicker: Flicker, rate_hz: float, start: int, end: int) -> Features:
-    """For the samples from `start` to `end`, counted from the onset."""
+    """For the samples from `start` to `end`, counted from the onset.
+
+    Folds and repeated fits ask for the same features, so the result is shared and read-only.
+    """
+    small = flicker.stimulus.targets * (end - start) <= _MOST_KEPT_SAMPLES
+    return (_kept_features if small else _features)(flicker, rate_hz, start, end)
+
+
+def _features(flicker: Flicker, rate_hz: float, start: int, end: int) -> Features:
     stimulus, taps = flicker.stimulus, round(_KERNEL_S * rate_hz)
     clock = _Clock(np.arange(start - taps + 1, end) / rate_hz * flicker.pace, taps, rate_hz)
     flicker_of: Ints = np.arange(stimulus.targets)
@@ -82,7 +113,11 @@ def features(flicker: Flicker, rate_hz: float, start: int, end: int) -> Features
     scaled = [values / np.sqrt(p + 1e-12) for values, p in zip(families, powers, strict=True)]
     family = np.repeat(np.arange(len(scaled)), [values.shape[2] for values in scaled])
     values = np.concatenate(scaled, axis=2, dtype=np.float32)
+    values.flags.writeable = False
     return Features(values, family, family >= own, flicker_of.ravel(), group_of)
+
+
+_kept_features = lru_cache(maxsize=4)(_features)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ Signals here are (rows, samples, channels), and their first `order` samples are 
 """
 
 import numpy as np
-from scipy import linalg
+from scipy import fft, linalg
 
 from striate.arrays import Floats
 
@@ -25,15 +25,19 @@ def order_for(channels: int, samples: int, rate_hz: float) -> int:
 
 def lagged_gram(signals: Floats, order: int) -> Floats:
     """(taps, channels, taps, channels): sums of x[t - i] x[t - j] over rows and t >= `order`."""
-    x = np.ascontiguousarray(signals.transpose(1, 0, 2), np.float64)
-    end, _, channels = x.shape
-    gram = np.empty((order + 1, channels, order + 1, channels))
-    for lag in range(order + 1):
-        block = x[order:].reshape(-1, channels).T @ x[order - lag : end - lag].reshape(-1, channels)
-        for i in range(order + 1 - lag):
-            if i:  # along a diagonal only the first and the last term change
-                block += x[order - i].T @ x[order - i - lag] - x[end - i].T @ x[end - i - lag]
-            gram[i, :, i + lag], gram[i + lag, :, i] = block, block.T
+    x = np.asarray(signals, np.float64)
+    rows, end, channels = x.shape
+    size, taps = fft.next_fast_len(end, real=True), order + 1
+    whole = fft.rfft(x.transpose(1, 0, 2), size, axis=0)
+    scored = fft.rfft((x * (np.arange(end) >= order)[:, None]).transpose(1, 2, 0), size, axis=0)
+    first = fft.irfft(scored @ whole.conj(), size, axis=0)[:taps]
+    # Along a diagonal only the first and the last term of the sum change.
+    head, tail = (x[:, at - order : at][:, ::-1].reshape(rows, -1) for at in (order, end))
+    gram = np.empty((taps, channels, taps, channels))
+    gram[1:, :, 1:] = (head.T @ head - tail.T @ tail).reshape(order, channels, order, channels)
+    gram[:, :, 0], gram[0] = first.swapaxes(1, 2), first.swapaxes(0, 1)
+    for lag in range(1, taps):
+        gram[lag, :, 1:] += gram[lag - 1, :, :-1]
     return gram
 
 

@@ -29,7 +29,9 @@ def paced(evidence: Evidence, flicker: Flicker, layout: Layout) -> tuple[Flicker
         change = _STRIDE * _error(evidence.rows, fitted)
         if abs(change) * longest / layout.rate_hz < _NEGLIGIBLE_S:
             break
-        flicker = replace(flicker, pace=flicker.pace * (1 + change))
+        # On a grid, so that the folds of one recording can share their features.
+        grid = _NEGLIGIBLE_S * layout.rate_hz / longest
+        flicker = replace(flicker, pace=flicker.pace + grid * round(change / grid))
     return flicker, design, fitted
 
 

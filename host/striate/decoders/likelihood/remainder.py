@@ -51,7 +51,7 @@ def shared(left: Floats, counts: Floats, rate_hz: float) -> Floats:
     root = np.sqrt(np.maximum(counts.sum(axis=0), 1))[:, None]
     spectrum = _cosines(np.einsum("kt,ktc->tc", counts, left) / root)
     gain = 1 - 1 / np.maximum(_smoothed(spectrum**2, rate_hz), 1)
-    found: Floats = fft.idct(spectrum * gain, axis=0, norm="ortho") / root
+    found: Floats = _signals(spectrum * gain, len(root)) / root
     return found
 
 
@@ -63,7 +63,7 @@ def particular(left: Floats, counts: Floats, own: Floats, rate_hz: float) -> Flo
     expected = _cosines(own[:, : left.shape[1]]) ** 2
     expected = _smoothed(_POOL * expected.mean(axis=0) + (1 - _POOL) * expected, rate_hz)
     prior = _EXCESS * excess / worth[seen].mean() + _MISFIT * expected
-    found: Floats = fft.idct(spectrum * prior / (prior * worth + 1), axis=1, norm="ortho") * roots
+    found: Floats = _signals(spectrum * prior / (prior * worth + 1), left.shape[1]) * roots
     return found
 
 
@@ -79,8 +79,15 @@ def with_other_cycles(left: Floats, counts: Floats, cycle: float) -> tuple[Float
 
 
 def _cosines(signals: Floats) -> Floats:
-    spectrum: Floats = fft.dct(signals, axis=-2, norm="ortho")
+    """The cosine transform, padded with zeros to a length at which it is fast."""
+    size = fft.next_fast_len(signals.shape[-2], real=True)
+    spectrum: Floats = fft.dct(signals, n=size, axis=-2, norm="ortho")
     return spectrum
+
+
+def _signals(spectrum: Floats, samples: int) -> Floats:
+    signals: Floats = fft.idct(spectrum, axis=-2, norm="ortho")[..., :samples, :]
+    return signals
 
 
 def _smoothed(power: Floats, rate_hz: float) -> Floats:

@@ -67,12 +67,17 @@ class Ridge:
 
     def _gram(self, members: np.ndarray) -> Floats:
         values, flicker_of = self._features.values, self._features.flicker_of
-        gram = np.zeros((values.shape[2],) * 2)
+        gram = np.zeros((values.shape[2],) * 2, np.float32)
         for target in members[self._counts[members].any(axis=1)]:
-            roots = np.sqrt(self._counts[target])[:, None]
-            scaled = values[flicker_of[target], : len(roots)] * roots
-            gram += scaled.T @ scaled
-        return gram
+            # Nearly all trials are whole, so most of the sum is a multiple of a known matrix.
+            counts = self._counts[target]
+            if whole := counts.min():
+                gram += whole * self._features.gram(flicker_of[target], len(counts))
+            more = np.flatnonzero(counts > whole)
+            if len(more):
+                scaled = values[flicker_of[target], more] * np.sqrt(counts[more] - whole)[:, None]
+                gram += scaled.T @ scaled
+        return gram.astype(np.float64)
 
 
 def _factor(gram: Floats, spread: Floats) -> Floats:

@@ -11,10 +11,10 @@ from striate.decoders.folds import folds, in_blocks
 from striate.decoders.likelihood import compiling, noise
 from striate.decoders.likelihood.confidence import HeldOut, Outlook, fit_rule, outlook_of
 from striate.decoders.likelihood.evidence import Rows, condensed
-from striate.decoders.likelihood.features import Flicker
+from striate.decoders.likelihood.features import Flicker, features
 from striate.decoders.likelihood.memory import Memory
-from striate.decoders.likelihood.pace import paced
 from striate.decoders.likelihood.response import Fit, Layout, fit
+from striate.decoders.likelihood.sharing import SharedFits, learnt
 from striate.decoders.settings import LATENCY_S, TrainingError, TrainSettings
 from striate.recordings.recording import NO_TARGET, Recording
 from striate.stimulus import Sinusoids
@@ -31,9 +31,15 @@ _MOST_FOLDS = 4
 _ENOUGH_HELD_OUT = 120
 
 
-def train_likelihood(recording: Recording, settings: TrainSettings) -> Model:
-    """Not every target needs a trial, nor need the trials be as long as the window."""
-    data, memory, fitted, held_out = _learn(recording, settings)
+def train_likelihood(
+    recording: Recording, settings: TrainSettings, shared: SharedFits | None = None
+) -> Model:
+    """Not every target needs a trial, nor need the trials be as long as the window.
+
+    `shared` is for studies that only count decisions. A model that always answers at a fixed
+    window is then not cross-validated: it decides the same, but its probabilities are uncalibrated.
+    """
+    data, memory, fitted, held_out = _learn(recording, settings, shared)
     looks = _looks(data)
     arrays = assemble(
         data.front,
@@ -53,28 +59,29 @@ def outlook(recording: Recording, settings: TrainSettings | None = None) -> Outl
 
 
 def _learn(
-    recording: Recording, settings: TrainSettings
+    recording: Recording, settings: TrainSettings, shared: SharedFits | None = None
 ) -> tuple[TrainingSet, Memory, Fit, HeldOut]:
     data = prepare(recording, settings, before_s=_HISTORY_S, after_s=_LEARNT_S, extends=True)
-    flicker = _flicker(data.recording)
     trials, layout = _trials(data)
-    gram = trials.gram(layout.span)
-    evidence = condensed(trials, layout.span, gram, locked=flicker.locked)
-    flicker, design, whole = paced(evidence, flicker, layout)
+    whole = (shared.learnt if shared else learnt)(trials, _flicker(data.recording), layout)
+    flicker = whole.flicker
+    calibrates = shared is None or settings.stopping != "fixed" or settings.idle
 
     looks = _looks(data)
     sizes = data.latency + looks - layout.start
     scores: list[Floats] = [np.empty((0, len(looks), data.targets))]
     labels: list[Ints] = [np.empty(0, int)]
-    for training, tested in _inner_folds(data):
-        rest = gram - trials.select(~training).gram(layout.span)
+    end, design = layout.start + whole.fitted.templates.shape[1], None
+    for training, tested in _inner_folds(data) if calibrates else ():
+        rest = whole.gram - trials.select(~training).gram(layout.span)
         part = condensed(trials.select(training), layout.span, rest, locked=flicker.locked)
-        fitted = fit(part, flicker, design, layout, whole.variances)
+        design = design or features(flicker, layout.rate_hz, layout.start, end)
+        fitted = fit(part, flicker, design, layout, whole.fitted.variances)
         scores.append(compiling.scores(fitted, layout, trials.select(tested), sizes))
         labels.append(trials.labels[tested])
     held_out = HeldOut(np.concatenate(scores), np.concatenate(labels), sizes, looks / data.rate_hz)
-    memory = Memory(evidence, flicker, layout, np.median(trials.roughness(), axis=0))
-    return data, memory, whole, held_out
+    memory = Memory(whole.evidence, flicker, layout, np.median(trials.roughness(), axis=0))
+    return data, memory, whole.fitted, held_out
 
 
 def _looks(data: TrainingSet) -> Ints:
@@ -105,7 +112,9 @@ def _trials(data: TrainingSet) -> tuple[Rows, Layout]:
     held_s = data.recording.duration_s + (LATENCY_S if data.recording.continuous else 0)
     end = min(round(held_s * rate_hz), data.first + data.eeg.shape[2])
     start = max(0, data.latency - round(LATENCY_S * rate_hz))
-    span = max(round(_NOISE_S * rate_hz), data.latency + data.window - start)
+    span = round(_NOISE_S * rate_hz)
+    if data.latency + data.window - start > span:
+        span = max(data.latency + data.window, end) - start
     order = noise.order_for(channels, count * min(span, end - start), rate_hz)
     if not data.recording.continuous:
         order = min(order, max(data.latency, 2))

@@ -1,0 +1,64 @@
+"""One fit for the models of a study that differ only in their window or stopping rule."""
+
+import hashlib
+import threading
+from dataclasses import dataclass
+
+from striate.arrays import Floats
+from striate.decoders.likelihood.evidence import Evidence, Rows, condensed
+from striate.decoders.likelihood.features import Flicker
+from striate.decoders.likelihood.pace import paced
+from striate.decoders.likelihood.response import Fit, Layout
+
+_MOST_BYTES = 200 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt:
+    """The fit to all of a calibration's trials, and what went into it."""
+
+    gram: Floats
+    """The trials' lagged Gram matrix."""
+    evidence: Evidence
+    flicker: Flicker
+    """At its best pace."""
+    fitted: Fit
+
+    @property
+    def size_bytes(self) -> int:
+        """Roughly."""
+        return (
+            2 * self.gram.nbytes + self.evidence.rows.eeg.nbytes + 3 * self.fitted.templates.nbytes
+        )
+
+
+def learnt(trials: Rows, flicker: Flicker, layout: Layout) -> Learnt:
+    gram = trials.gram(layout.span)
+    evidence = condensed(trials, layout.span, gram, locked=flicker.locked)
+    flicker, _, fitted = paced(evidence, flicker, layout)
+    return Learnt(gram, evidence, flicker, fitted)
+
+
+class SharedFits:
+    """Keeps the latest fits, and finds them again by their trials' content."""
+
+    def __init__(self) -> None:
+        self._kept: dict[tuple[object, ...], Learnt] = {}
+        self._lock = threading.Lock()
+
+    def learnt(self, trials: Rows, flicker: Flicker, layout: Layout) -> Learnt:
+        """What the function `learnt` returns."""
+        # Templates are as long as the trials, whatever the window. Free phases are fitted to it.
+        held = trials.eeg.shape[1] - trials.order if flicker.locked else 0
+        sizes = layout.rate_hz, layout.start, max(layout.length, held), layout.span, trials.order
+        digest = hashlib.sha256()
+        for values in trials.eeg, trials.labels, trials.lengths, trials.weights:
+            digest.update(values.tobytes())
+        key = digest.digest(), trials.eeg.shape, flicker, sizes
+        found = self._kept.get(key) or learnt(trials, flicker, layout)
+        with self._lock:
+            self._kept.pop(key, None)
+            self._kept[key] = found
+            while sum(one.size_bytes for one in self._kept.values()) > _MOST_BYTES:
+                del self._kept[next(iter(self._kept))]
+        return found

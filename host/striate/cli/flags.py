@@ -2,8 +2,11 @@
 
 import functools
 import inspect
+import shlex
 from collections.abc import Callable
 from typing import Any
+
+import typer
 
 Command = Callable[..., None]
 
@@ -29,3 +32,17 @@ def flag_group(name: str, build: Callable[..., object]) -> Callable[[Command], C
         return with_flags
 
     return decorate
+
+
+def command_line(context: typer.Context) -> str:
+    """The command as a shell would take it, without defaults and without where it ran."""
+    words = context.command_path.split()
+    for parameter in context.command.params:
+        value = context.params.get(parameter.name or "")
+        if value in (None, parameter.default) or parameter.name in ("jobs", "scheduler"):
+            continue
+        if parameter.param_type_name == "option":
+            words.append(parameter.opts[0])
+        if value is not True:
+            words += map(str, value if isinstance(value, list | tuple) else [value])
+    return shlex.join(words)

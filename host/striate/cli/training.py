@@ -36,7 +36,7 @@ def _settings(
         str, _flag("--recipe", "NAME", "default, or paper for the method as published.")
     ] = "default",
     window_s: Annotated[
-        float | None, _flag("--window", "S", "Seconds of EEG for a decision, at the most.")
+        float | None, _flag("--window", "S", "Seconds after the latency to decide in, at most.")
     ] = None,
     latency_s: Annotated[
         float | None, _flag("--latency", "S", "Seconds from onset to window; by default 0.14.")

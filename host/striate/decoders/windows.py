@@ -29,14 +29,15 @@ def window_s(recording: Recording, settings: TrainSettings, *, extends: bool = F
     if longest_s < _SHORTEST_S:
         raise TrainingError(
             f"the trials last {recording.duration_s:g} s, which leaves no window after a latency "
-            f"of {settings.latency_s:g} s: give a shorter --latency"
+            f"of {settings.latency_s:g} s: give a shorter --latency, or the trials' true "
+            "length with --duration"
         )
     if settings.window_s is not None:
         if not extends and settings.window_s > longest_s + 1 / recording.rate_hz:
             raise TrainingError(
                 f"the window is {settings.window_s:g} s, but after a latency of "
                 f"{settings.latency_s:g} s the trials hold only {longest_s:.3g} s: give a shorter "
-                "--window or --latency"
+                "--window or --latency, or the trials' true length with --duration"
             )
         return settings.window_s
     if recording.paradigm is not None:
@@ -48,6 +49,18 @@ def window_s(recording: Recording, settings: TrainSettings, *, extends: bool = F
     room_s = (run_bounds(recording)[1] - np.ceil(recording.onsets)) / recording.rate_hz
     least_room_s = max(float(room_s.min()), recording.duration_s) - settings.latency_s
     return max(_SHORTEST_S, min(longest_s, least_room_s, _LONGEST_DEFAULT_S))
+
+
+def eeg_used_s(decoder: str, window_s: float, latency_s: float) -> float:
+    """Seconds of EEG that a decision is scored on. The likelihood decoder starts at the onset of
+    the flicker, so it also reads the visual latency that the others skip."""
+    return round(window_s + min(latency_s, LATENCY_S) * ("likelihood" in decoder), 6)
+
+
+def in_words(decoder: str, window_s: float, latency_s: float) -> str:
+    """`0.5 s`, or `0.5 s (0.64 s of EEG)` where the decoder reads more than the window."""
+    window, used = f"{window_s:.3g} s", f"{eeg_used_s(decoder, window_s, latency_s):.3g} s"
+    return window if used == window else f"{window} ({used} of EEG)"
 
 
 def in_samples(latency_s: float, length_s: float, rate_hz: float) -> tuple[int, int]:

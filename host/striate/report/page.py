@@ -37,7 +37,7 @@ class Page:
     title: str
     subtitle: str
     origin: str
-    """Whether the EEG is real or simulated."""
+    """What the files say of where the EEG came from."""
     highlights: Sequence[tuple[str, str]]
     """A figure, and what it is."""
     summary: Sequence[str]
@@ -47,6 +47,8 @@ class Page:
     """Analysis -> why."""
     notes: Sequence[str]
     footer: str
+    command: str = ""
+    settings: Grid | None = None
 
 
 def render(page: Page, csv_files: Mapping[str, bytes]) -> str:
@@ -57,6 +59,8 @@ def render(page: Page, csv_files: Mapping[str, bytes]) -> str:
         blocks["Left out"] = _left_out(page.left_out)
     if page.notes:
         blocks["Notes"] = f"<ul>{_tags('li', page.notes)}</ul>"
+    if page.settings:
+        blocks["How this was made"] = f"<p>{_tag('code', page.command)}</p>{_grid(page.settings)}"
     links = (f'<a href="#s{n}">{escape(title)}</a>' for n, title in enumerate(blocks))
     body = (
         f'<section id="s{n}">{_tag("h2", title)}{block}</section>\n'

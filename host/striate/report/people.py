@@ -46,6 +46,8 @@ class Person:
     fingerprint: str
     channels: Montage
     simulated: bool
+    own_run: bool
+    """Whether Striate recorded it. Other files do not say where their EEG came from."""
     selections: Selections | str
     """Or why there are none."""
     reaches: Sequence[Reach]
@@ -89,6 +91,7 @@ def _person(name: str, read: Callable[[], Reading], settings: TrainSettings) -> 
         fingerprint(recording),
         recording.channels,
         recording.simulated,
+        reading.run is not None,
         reading.lacking or _selections(recording, settings),
         stored_reaches(reading.run.events) if reading.run else (),
         timekeeping.measure(recording, reading.run),

@@ -7,25 +7,23 @@ import pandas as pd
 from scipy import stats
 
 from striate.analysis.errors import UnsupportedError
+from striate.report import intervals
 from striate.report.gathering import Findings
 from striate.report.people import Selections
 from striate.report.sections.signal import information_rates
 from striate.report.tables import alike
-from striate.report.wording import counted, span
+from striate.report.wording import counted, span, window
 
 _USABLE = 0.9
 _NEARLY = 0.02
 
 
 def origin(findings: Findings) -> str:
-    kinds = {person.simulated for person in findings.people}
-    return (
-        "Real and simulated EEG"
-        if len(kinds) > 1
-        else "Simulated EEG"
-        if kinds.pop()
-        else "Real EEG"
-    )
+    kinds = {
+        "Simulated EEG" if p.simulated else "Recorded by Striate" if p.own_run else "Origin unknown"
+        for p in findings.people
+    }
+    return " \u00b7 ".join(sorted(kinds))
 
 
 def subtitle(findings: Findings) -> str:
@@ -44,7 +42,11 @@ def highlights(findings: Findings) -> list[tuple[str, str]]:
     if "decoding" in tables:
         mean = tables["decoding"].mean(numeric_only=True)
         cards += [
-            (f"{mean['accuracy']:.1%}", f"of selections right, at {mean['window_s']:g} s"),
+            (
+                f"{mean['accuracy']:.1%}",
+                f"of selections right ({intervals.in_words(tables['decoding'])}), at "
+                f"{window(findings)}",
+            ),
             (f"{mean['actual_itr_bpm']:.0f}", "bits/min, with the gaze shift"),
             (f"{mean['theoretical_itr_bpm']:.0f}", "bits/min, without it"),
         ]
@@ -81,18 +83,18 @@ def _accuracy(findings: Findings) -> Iterator[str]:
         name if name == "likelihood" else name.upper() for name in table["decoder"].unique()
     )
     yield (
-        f"From {findings.settings.window_s:g} s of EEG, the {decoders} decoder picks the right one "
+        f"In a window of {window(findings)}, the {decoders} decoder picks the right one "
         f"of {span(table['targets'], 'target')} {accuracy.mean():.1%} of the time, where guessing "
         f"would get {chance.mean():.1%}."
     )
     hits = (accuracy * table["trials"]).round()
     if len(table) == 1:
         trials = int(table["trials"].sum())
-        low, high = stats.binomtest(int(hits.sum()), trials).proportion_ci()
-        yield f"With {trials:,} trials, the 95% interval is {low:.0%} to {high:.0%}."
+        yield f"With {trials:,} trials, the 95% interval is {intervals.in_words(table)}."
     else:
         low, high = accuracy.min(), accuracy.max()
         yield f"That is the mean of {len(table)} people, from {low:.0%} to {high:.0%}."
+        yield f"Its 95% interval is {intervals.in_words(table)}."
     yield "No trial was tested on a decoder that had learnt from its block."
     doubtful = table["person"][stats.binom.sf(hits - 1, table["trials"], chance) > 0.01]
     if len(doubtful):
@@ -105,11 +107,11 @@ def _accuracy(findings: Findings) -> Iterator[str]:
 def _window(findings: Findings) -> Iterator[str]:
     means = _means(findings, "windows", "window_s")
     best_s = means["actual_itr_bpm"].idxmax()
-    yield f"Of the windows tried, {best_s:g} s gives the highest actual ITR."
+    yield f"Of the windows tried, {window(findings, best_s)} gives the highest actual ITR."
     if findings.window_chosen:
         yield "The rest of the report uses it; being the best of several flatters it a little."
     if len(usable := means.index[means["accuracy"] >= _USABLE]):
-        yield f"Accuracy reaches {_USABLE:.0%} at {usable.min():g} s."
+        yield f"Accuracy reaches {_USABLE:.0%} at {window(findings, usable.min())}."
     else:
         yield f"No window reaches {_USABLE:.0%}: the best is {means['accuracy'].max():.1%}."
 

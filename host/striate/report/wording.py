@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from striate.decoders import windows
+from striate.report.gathering import Findings
 from striate.report.page import Grid
 
 FORMATS = {
@@ -13,9 +15,11 @@ FORMATS = {
     "crosses": ("Crosses", "{}"),
     "decoder": ("Decoder", "{}"),
     "dropped_frames": ("Dropped", "{:,.0f}"),
+    "eeg_used_s": ("EEG used", "{:.2f} s"),
     "electrodes": ("Electrodes", "{:g}"),
     "fitts_bps": ("Fitts ITR (bit/s)", "{:.2f}"),
     "frames": ("Frames", "{:,.0f}"),
+    "interval": ("95% interval", "{}"),
     "interval_sd_ms": ("Interval SD", "{:.2f} ms"),
     "jitter_px": ("Jitter", "{:.1f} px"),
     "light_delay_ms": ("Light delay", "{:.1f} ms"),
@@ -51,6 +55,13 @@ def grid(table: pd.DataFrame, folded_under: str | None = None) -> Grid:
     columns = [column for column in table.columns if column in FORMATS]
     rows = [list(map(formatted, columns, row)) for row in table[columns].itertuples(index=False)]
     return Grid([FORMATS[column][0] for column in columns], rows, folded_under)
+
+
+def window(findings: Findings, window_s: float | None = None) -> str:
+    """This window or else the report's own, with the EEG used if that is more."""
+    decoders = " ".join(findings.tables["decoding"]["decoder"])
+    settings = findings.settings
+    return windows.in_words(decoders, window_s or settings.window_s or 0, settings.latency_s)
 
 
 def spread(table: pd.DataFrame, sentence: str) -> str:

@@ -2,16 +2,18 @@
 
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
 from striate.analysis.errors import UnsupportedError
-from striate.report import charts, summary
+from striate.decoders.windows import eeg_used_s
+from striate.report import charts, intervals, summary
 from striate.report.gathering import Findings
-from striate.report.page import GENERATOR, Page, Section, render
+from striate.report.page import GENERATOR, Grid, Page, Section, render
 from striate.report.sections import accuracy, confusion, runs, signal, space, statistics
 from striate.report.tables import csv_bytes
-from striate.report.wording import grid
+from striate.report.wording import grid, window
 from striate_protocol.errors import StriateError
 from striate_protocol.storage import write_atomically
 
@@ -21,7 +23,9 @@ _LIST = ".striate-report"
 
 def _people(findings: Findings) -> Section:
     table = findings.tables["decoding"].drop(columns=["window_s", "mean_window_s", "answered"])
-    text = f"Each at {findings.settings.window_s:g} s, with all of its channels."
+    ranges = [intervals.in_words(table.iloc[[row]]) for row in range(len(table))]
+    table.insert(list(table.columns).index("accuracy") + 1, "interval", ranges)
+    text = f"Each at {window(findings)}, with all of its channels."
     return Section(text, [grid(table)], ["decoding"])
 
 
@@ -66,8 +70,10 @@ def check_destination(path: Path) -> None:
         raise StriateError(f"{folder} exists and is not a report's: give another --output")
 
 
-def write_report(findings: Findings, path: Path) -> Page:
-    page = _page(findings)
+def write_report(findings: Findings, path: Path, command: str = "") -> Page:
+    """`command` is the command line that asked for it, to be shown on the page."""
+    _add_columns(findings)
+    page = replace(_page(findings), command=command, settings=_settings(findings))
     frames = findings.tables.frames
     names = [
         name for section in page.sections.values() for name in section.tables if name in frames
@@ -84,6 +90,16 @@ def write_report(findings: Findings, path: Path) -> Page:
         write_atomically(folder / f"{name}.csv", content)
     write_atomically(path, render(page, files).encode(errors="replace"))
     return page
+
+
+def _add_columns(findings: Findings) -> None:
+    """Each evaluation's row gains the EEG that it used, and the interval on its accuracy."""
+    for table in findings.tables.frames.values():
+        if "mean_window_s" in table:
+            rows, latency_s = list(table.itertuples()), findings.settings.latency_s
+            table["eeg_used_s"] = [eeg_used_s(r.decoder, r.mean_window_s, latency_s) for r in rows]
+            ranges = [intervals.of_trials(row.accuracy, row.trials) for row in rows]
+            table["accuracy_low"], table["accuracy_high"] = zip(*ranges, strict=True)
 
 
 def _page(findings: Findings) -> Page:
@@ -111,6 +127,23 @@ def _page(findings: Findings) -> Page:
         f"latency of {settings.latency_s:g} s. Decoding figures come from the C engine that the "
         "device runs. Striate is not a medical device.",
     )
+
+
+def _settings(findings: Findings) -> Grid:
+    """Defaults included, as a later version may have others."""
+    settings = findings.settings
+    rows = {name: version(name.lower()) for name in ("Striate", "NumPy", "SciPy", "MNE")}
+    if "decoding" in findings.tables:
+        rows |= {
+            "Decoder": ", ".join(findings.tables["decoding"]["decoder"].unique()),
+            "Recipe": settings.recipe,
+            "Window": window(findings) + ", the best of those tried" * findings.window_chosen,
+            "Latency": f"{settings.latency_s:g} s",
+            "Error rate of the confident rule": f"{settings.error_rate:g}",
+            "Testing": "leave one block out",
+            "95% intervals": "Clopper-Pearson over trials; for a group, Student's t over people",
+        }
+    return Grid(["Setting", "Value"], list(rows.items()))
 
 
 def _notes(findings: Findings, sections: dict[str, Section]) -> Iterator[str]:

@@ -73,6 +73,17 @@ def test_the_figures_are_those_of_evaluate(group):
     assert parts["flicker only"] > 0.8 > parts["cross only"]
 
 
+def test_the_page_says_how_it_was_made_and_how_sure_it_is(group):
+    text = Parsed(group.read_text()).text
+    assert re.search(r"striate report .*--decoder tdca --window 0\.3", text)
+    assert "Origin unknown" in text
+    assert "Real EEG" not in text
+    assert re.search(r"Its 95% interval is \d+% to \d+%", text)
+    rows = table(group, "windows")
+    assert rows["accuracy"].between(rows["accuracy_low"], rows["accuracy_high"]).all()
+    np.testing.assert_allclose(rows["eeg_used_s"], rows["window_s"])
+
+
 def test_the_page_stands_alone_and_labels_stay_text(group):
     page = Parsed(group.read_text())
     assert not page.tags & {"script", "i", "link"}

@@ -1,6 +1,7 @@
 """`striate evaluate`."""
 
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -22,6 +23,7 @@ _COLUMNS = {
     "accuracy": ("Accuracy", "{:.1%}"),
     "answered": ("Answered", "{:.1%}"),
     "window_s": ("Window", "{:.2f} s"),
+    "eeg_used_s": ("EEG used", "{:.2f} s"),
     "itr_bpm": ("Bits/min", "{:.1f}"),
     "false_selection_rate": ("Rest errors", "{:.1%}"),
 }
@@ -45,6 +47,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Measure a decoder on each block in turn, trained on the others. Means are over files."""
+    from striate.decoders.windows import eeg_used_s
     from striate.evaluation.summary import Protocol, mean_summary
 
     protocol, rows = Protocol(settings, train_blocks, shuffle), []
@@ -54,9 +57,10 @@ def command(
             some = files[first : first + at_once]
             rows += study.run([_task(path, read, shifts, protocol) for path in some])
     for row in rows:
+        row["eeg_used_s"] = eeg_used_s(row["decoder"], row["window_s"], settings.latency_s)
         for text in row["notes"]:
             note(f"{Path(row['file']).name}: {text}")
-    mean = mean_summary(rows)
+    mean = mean_summary(rows) | {"eeg_used_s": fmean(row["eeg_used_s"] for row in rows)}
     if as_json:
         print_json(mean | {"files": rows})
     else:

@@ -27,6 +27,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Train on all blocks but the last, and play that one through BrainFlow into an edge."""
+    from striate.decoders import windows
     from striate.replay.comparison import replay
 
     recording = with_shifts(read(file), shifts)
@@ -47,14 +48,16 @@ def command(
                 "kernel": result.live.kernel,
                 "decoder": info.decoder,
                 "window_s": info.window_s,
+                "eeg_used_s": windows.eeg_used_s(info.decoder, info.window_s, info.latency_s),
                 "simulated": recording.simulated,
             }
         )
         return
     _print_trials(result)
+    window = windows.in_words(info.decoder, info.window_s, info.latency_s)
     say(
         f"{'Simulated EEG. ' * recording.simulated}{result.accuracy:.1%} right with {info.decoder} "
-        f"at {info.window_s:.3g} s on the {result.live.kernel} kernel. {result.agreement:.1%} of "
+        f"at {window} on the {result.live.kernel} kernel. {result.agreement:.1%} of "
         f"the {len(result.decisions)} live decisions equal the offline ones."
     )
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from striate.cli.flags import command_line
 from striate.cli.output import JsonFlag, print_json, say
 from striate.cli.reading import Reader, reads_recordings
 from striate.cli.studying import Workers, runs_studies
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 @reads_recordings
 @takes_training
 def command(
+    context: typer.Context,
     read: Reader,
     settings: "TrainSettings",
     workers: Workers,
@@ -50,7 +52,7 @@ def command(
     settings = replace(settings, stopping="fixed")
     people = meet(files, opened, settings)
     with workers.study("Analysing") as study:
-        page = write_report(gather(people, settings, study), output)
+        page = write_report(gather(people, settings, study), output, command_line(context))
     if as_json:
         print_json(
             {

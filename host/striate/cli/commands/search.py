@@ -35,6 +35,8 @@ def command(
 ) -> None:
     """Find the few electrodes that serve a person best, and measure them on unseen blocks."""
     from striate.analysis.search import search
+    from striate.decoders import windows
+    from striate.decoders.training import best_decoder
 
     recording = with_shifts(read(file), shifts)
     person = None if profile is None else _profile(profile, simulated=recording.simulated)
@@ -42,6 +44,11 @@ def command(
         found = search(recording, keep, settings, study)
     if person:
         person.keep(replace(person.settings, montage=found.ranking[:keep]))
+    timing = (
+        settings.decoder or best_decoder(recording, settings),
+        found.window_s,
+        settings.latency_s,
+    )
     if as_json:
         print_json(
             {
@@ -50,11 +57,12 @@ def command(
                 "accuracy_by_electrodes": found.accuracies,
                 "ranking": found.ranking,
                 "window_s": found.window_s,
+                "eeg_used_s": windows.eeg_used_s(*timing),
                 "simulated": recording.simulated,
             }
         )
         return
-    _print(found, keep, "simulated" if recording.simulated else "real")
+    _print(found, keep, windows.in_words(*timing) + ", on simulated EEG" * recording.simulated)
     if person:
         say(f"This is now {person.name}'s montage.")
     else:
@@ -74,13 +82,13 @@ def _profile(name: str, *, simulated: bool) -> "Profile":
     return found
 
 
-def _print(found: "Search", keep: int, origin: str) -> None:
+def _print(found: "Search", keep: int, condition: str) -> None:
     print_table(
         ["Electrodes", "Accuracy"],
         [(size, f"{accuracy:.1%}") for size, accuracy in found.accuracies.items()],
     )
     say(
-        f"At {found.window_s:.3g} s, on {origin} EEG. Each block was tested on electrodes chosen, "
+        f"At {condition}. Each block was tested on electrodes chosen, "
         "and a decoder trained, without it.\n"
     )
     print_table(

@@ -91,7 +91,7 @@ def command(
                 model = attempt.model
                 _save(model, output, model_file)
                 tried.append({"window_s": model.info.window_s, "accuracy": attempt.accuracy})
-                note(f"  {model.info.window_s:g} s: {attempt.accuracy:.0%} right")
+                note(f"  {_window(model)}: {attempt.accuracy:.0%} right")
         if not attempt.passed:
             note("That is still far below the calibration: check the electrodes, and calibrate.")
     if json:
@@ -100,8 +100,14 @@ def command(
         print_json(files | _figures(best) | rest | {"choices": [*map(_figures, ranked)]})
         return
     _print_choices(ranked, recording)
-    say(f"Wrote {output} and {model_file}: {len(best.targets)} targets, {model.info.window_s:g} s.")
+    say(f"Wrote {output} and {model_file}: {len(best.targets)} targets, {_window(model)}.")
     say(f"Spell with: striate spell --model {model_file}" + " --simulate" * recording.simulated)
+
+
+def _window(model: "Model") -> str:
+    from striate.decoders.windows import in_words
+
+    return in_words(model.info.decoder, model.info.window_s, model.info.latency_s)
 
 
 def _save(model: "Model", paradigm_file: Path, model_file: Path) -> None:

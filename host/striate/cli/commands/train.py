@@ -34,7 +34,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Train a decoder on a calibration, write the model, and forecast how well it will spell."""
-    from striate.decoders import train
+    from striate.decoders import train, windows
     from striate.tracking.training import is_tracking
 
     output = output or Path(f"{file.stem}.model")
@@ -52,15 +52,18 @@ def command(
     if as_json:
         targets = len(info.target_labels)
         made = {"model": str(output), "decoder": info.decoder, "targets": targets}
-        timing = {"window_s": info.window_s, "simulated": info.simulated}
+        used_s = windows.eeg_used_s(info.decoder, info.window_s, info.latency_s)
+        timing = {"window_s": info.window_s, "eeg_used_s": used_s, "simulated": info.simulated}
         print_json(made | timing | {"notes": info.notes, "forecast": expected})
         return
     say(
         f"Wrote {output}: {info.decoder} for {len(info.target_labels)} targets, "
-        f"{len(info.channels)} channels at {info.rate_hz:g} Hz, a window of {info.window_s:.3g} s."
+        f"{len(info.channels)} channels at {info.rate_hz:g} Hz, a window of "
+        f"{windows.in_words(info.decoder, info.window_s, info.latency_s)}."
     )
     if expected:
-        _print_forecast(expected, info.simulated)
+        window = windows.in_words(info.decoder, expected["window_s"], info.latency_s)
+        _print_forecast(expected, window, info.simulated)
     if info.paradigm:
         say(f"Spell with: striate spell --model {output}" + " --simulate" * info.simulated)
 
@@ -78,10 +81,10 @@ def _forecast(recording: "Recording", settings: "TrainSettings") -> dict[str, An
         return None
 
 
-def _print_forecast(expected: dict[str, Any], simulated: bool) -> None:
+def _print_forecast(expected: dict[str, Any], window: str, simulated: bool) -> None:
     say(
         f"Forecast from {expected['trials']} held-out{' simulated' * simulated} trials: "
-        f"{expected['accuracy']:.0%} right in {expected['window_s']:.2f} s, "
+        f"{expected['accuracy']:.0%} right in {window}, "
         f"{expected['itr_bpm']:.0f} bits/min."
     )
     if expected["answered"] < 1:

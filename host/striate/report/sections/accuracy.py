@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from striate.analysis.errors import UnsupportedError
-from striate.report import charts
+from striate.report import charts, intervals
 from striate.report.gathering import Findings
 from striate.report.page import Grid, Picture, Section
 from striate.report.tables import alike
-from striate.report.wording import FORMATS, formatted, spread
+from striate.report.wording import FORMATS, formatted, spread, window
 
 _MEASURES = {
     "accuracy": "Accuracy",
@@ -24,7 +24,9 @@ def windows(findings: Findings) -> Section:
     table = alike(findings.tables["windows"], "window_s")
     return Section(
         "A longer window is more accurate but slower. Actual ITR counts 0.5 s for shifting the "
-        "gaze between selections; theoretical ITR does not. A decoder is trained for each window.",
+        "gaze between selections; theoretical ITR does not. A decoder is trained for each window. "
+        "The window starts after the latency; the likelihood decoder also reads the latency, so "
+        "the table gives the EEG used.",
         [_curves(table, "window_s", "Window (s)"), _numbers(table, "window_s")],
         ["windows"],
     )
@@ -64,7 +66,7 @@ def coverage(findings: Findings) -> Section:
     table = alike(tables["coverage"], "electrodes")
     return Section(
         "Starting from the midline, each step adds the next column of electrodes on both sides. "
-        f"The window is {findings.settings.window_s:g} s.",
+        f"The window is {window(findings)}.",
         [_curves(table, "electrodes", "Electrodes"), _numbers(table, "electrodes")],
         ["coverage"],
     )
@@ -77,7 +79,7 @@ def calibration(findings: Findings) -> Section:
     return Section(
         "Each block is tested on a decoder trained on only this many of the others. A curve that "
         "still rises at its end means that a longer calibration would help. The window is "
-        f"{findings.settings.window_s:g} s.",
+        f"{window(findings)}.",
         [_curves(table, "blocks", "Training blocks"), _numbers(table, "blocks")],
         ["calibration"],
     )
@@ -99,7 +101,7 @@ def stopping(findings: Findings) -> Section:
         axes.set_title(title)
     _percent(panels[0])
     return Section(
-        f"Fixed answers after {findings.settings.window_s:g} s. The others look at the EEG as it "
+        f"Fixed answers after {window(findings)}. The others look at the EEG as it "
         f"comes, for up to {table['longest_s'].max():g} s: dynamic answers once the best target "
         "leads by enough, and confident once the chance of an error is under "
         f"{findings.settings.error_rate:.0%}. Their thresholds come from the training blocks "
@@ -205,10 +207,12 @@ def _three(table: pd.DataFrame, draw: Callable[[Axes, str], None], caption: str)
 def _numbers(table: pd.DataFrame, *conditions: str, more: tuple[str, ...] = ()) -> Grid:
     """Means over people, with their standard deviation."""
     measures = [*more, *_MEASURES]
+    if "eeg_used_s" in table:
+        measures = ["eeg_used_s", *more, "accuracy", "interval", *list(_MEASURES)[1:]]
     rows = [
         [
             *(formatted(name, value) for name, value in zip(conditions, key, strict=True)),
-            *(_mean(name, own[name]) for name in measures),
+            *(_mean(name, own) for name in measures),
         ]
         for key, own in table.groupby(list(conditions), sort=False)
     ]
@@ -216,6 +220,9 @@ def _numbers(table: pd.DataFrame, *conditions: str, more: tuple[str, ...] = ()) 
     return Grid([FORMATS[name][0] for name in (*conditions, *measures)], rows, title)
 
 
-def _mean(name: str, values: pd.Series) -> str:
+def _mean(name: str, rows: pd.DataFrame) -> str:
+    if name == "interval":
+        return intervals.in_words(rows)
+    values = rows[name]
     deviation = f" \u00b1 {formatted(name, values.std())}" if values.nunique() > 1 else ""
     return formatted(name, values.mean()) + deviation

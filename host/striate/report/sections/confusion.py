@@ -10,7 +10,7 @@ from striate.report.decoding import NO_ANSWER
 from striate.report.gathering import Findings
 from striate.report.page import Grid, Section
 from striate.report.people import Selections
-from striate.report.wording import spread
+from striate.report.wording import spread, window
 
 _COMMONEST = 5
 
@@ -38,7 +38,7 @@ def confusion(findings: Findings) -> Section:
     pooled = spread(table, "Everyone is pooled.")
     caption = f"The colour scale is stretched so that rare mistakes show.{pooled}"
     return Section(
-        f"At {findings.settings.window_s:g} s, {wrong['trials'].sum():,} of "
+        f"At {window(findings)}, {wrong['trials'].sum():,} of "
         f"{table['trials'].sum():,} trials got a wrong answer or none.",
         [charts.picture(figure, caption)]
         + [Grid(["Target", "Taken for", "Trials"], rows, "The commonest mistakes")] * bool(rows),

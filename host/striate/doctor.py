@@ -10,6 +10,7 @@ import striate_edge.doctor
 from striate.bedside.sound.speech import synthesise
 from striate.device.routes import LocalEdge, RemoteEdge, Route
 from striate.display.check import check_display
+from striate.guardian import sounds
 from striate_edge.doctor.findings import Finding, fault
 from striate_edge.doctor.machine import check_clock, check_storage
 from striate_protocol import messages as m
@@ -35,6 +36,7 @@ def examine(edge: str | None, display: bool = True) -> Iterator[Finding]:
     if display:
         yield from (Finding("display", *remark) for remark in check_display())
     yield _check_voice()
+    yield _check_sound()
     if edge is None:
         yield from striate_edge.doctor.examine()
     else:
@@ -50,6 +52,17 @@ def _check_voice() -> Finding:
     except StriateError as error:
         return fault("speech", error, "install espeak-ng")._replace(fatal=False)
     return Finding("speech", "the synthesiser works")
+
+
+def _check_sound() -> Finding:
+    try:
+        sounds.Loudspeaker().sound("test", sounds.chime())
+    except StriateError as error:
+        found = fault("sound", error, "connect a loudspeaker")
+        return found._replace(
+            fatal=False, cure=f"{found.cure}; until then no speech or alarm is heard"
+        )
+    return Finding("sound", "a chime was played; if you did not hear it, turn the volume up")
 
 
 def check_link(route: Route, remote: bool = True) -> Iterator[Finding]:

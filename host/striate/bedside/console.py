@@ -10,12 +10,19 @@ from striate.bedside import pages
 from striate.bedside.profile import Profile, Settings
 from striate.bedside.sound.alarm import Alarm
 from striate.bedside.sound.voice import Voice
-from striate.bedside.states import BedsideState, Event, Screen
+from striate.bedside.states import BedsideState, Call, Event, Keys, Screen
+from striate.device import Decision, Fault
+from striate.device import Event as DeviceEvent
 from striate.display import Display, Flip, Frame
 from striate.session.frame_loop import FrameLoop, Stopped
 from striate.session.person import Person
 from striate_edge.systemd import Notifier
 from striate_protocol.clock import NS_PER_S
+from striate_protocol.errors import StriateError
+
+JOB_LIMIT_S = 30.0
+SET_UP_JOB_LIMIT_S = 900.0
+"""Training on a Pi may take minutes. Meanwhile the alarm keeps its own time."""
 
 _READING_S = 3.0
 _MAX_ENTRY_CHARACTERS = 2000
@@ -24,6 +31,10 @@ _Result = TypeVar("_Result")
 
 class CheckAgain(Stopped):
     """The carer has asked to go back to the electrode check."""
+
+
+class JobHung(StriateError):
+    """A background job did not end within its limit."""
 
 
 class CarerConsole(FrameLoop):
@@ -45,10 +56,12 @@ class CarerConsole(FrameLoop):
         """False: nobody is at the keyboard, and questions answer themselves."""
         self.trouble = ""
         """Why no selection can be made although link and signal are there."""
-        self._alarm = Alarm(voice, tell)
+        self.alarm = Alarm(voice, tell)
         self._worker = worker
         self.still = Frame()
         """The last frame that did not flicker."""
+        self._looked, self._last_key = False, ""
+        self._listeners.append(self._hear)
         self._systemd = Notifier()
         self._systemd.ready()
 
@@ -70,7 +83,11 @@ class CarerConsole(FrameLoop):
         """
         future = self._worker.submit(job)
         self.show(frame)
+        began_host_ns = self.host_ns
+        limit_s = SET_UP_JOB_LIMIT_S if Keys.OFF in self.state else JOB_LIMIT_S
         while not future.done():
+            if self.seconds_since(began_host_ns) > limit_s:
+                raise JobHung(f"a background job has hung for {limit_s:g} s: start Striate again")
             self.show(frame)
         return future.result()
 
@@ -139,13 +156,27 @@ class CarerConsole(FrameLoop):
         self.voice.close()
 
     def _show(self, frame: Frame) -> Flip:
+        state, self._looked = self.state, False
+        if Call.REMINDING in state and not frame.flickering:
+            frame = pages.with_reminder(frame)
         flip = super().show(frame)
         self._systemd.alive(self.host_ns)
-        self.state.tick(self.host_ns / NS_PER_S, self.health.ok and not self.trouble)
-        if self.keys:
-            self.state.fire(Event.ANSWER if "enter" in self.keys else Event.PRESENT)
-        self._alarm.follow(self.state, self.trouble or self.health.reason)
+        now_s = self.host_ns / NS_PER_S
+        state.tick(now_s, self.health.ok and not self.trouble, self._looked)
+        if not self.health.ok:
+            state.fire(Event.LOST)
+        for key in self.keys:
+            # Something that lies on the keyboard repeats one character, and is no carer.
+            if key != self._last_key or (len(key) > 1 and key != "space"):
+                state.fire(Event.ANSWER if key == "enter" else Event.PRESENT)
+            self._last_key = key
+        self.alarm.follow(state, now_s, self.trouble or self.health.reason)
         return flip
+
+    def _hear(self, event: DeviceEvent) -> None:
+        self._looked |= isinstance(event, Decision) and event.outcome != "void"
+        if isinstance(event, Fault):  # such as keystrokes that the USB keyboard dropped
+            self.state.fire(Event.LOST)
 
     def _pause(self) -> Flip:
         """The flip on which it ends counts the pause as dropped frames, which voids a trial."""

@@ -1,7 +1,6 @@
 """The guided flow, from choosing a person to their keyboard."""
 
-import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -12,23 +11,24 @@ from striate.bedside import pages
 from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.hooks import Hooks
 from striate.bedside.profile import Profile, ProfileError, Profiles
+from striate.bedside.recording import DayRecording
 from striate.bedside.setup import amplifier, calibration
 from striate.bedside.setup.settings_page import edit_settings
 from striate.bedside.setup.short_check import short_check
 from striate.bedside.signal.decoding import Decoder
 from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
 from striate.bedside.signal.supervisor import TrialSupervisor
-from striate.bedside.states import BedsideState, Call, Event
+from striate.bedside.states import Call, Event
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.spelling_loop import SpellingLoop
 from striate.display.frame import RED
+from striate.guardian.client import Guardian
+from striate.guardian.marks import Marks
 from striate.outlet import Publish
 from striate.session.frame_loop import Stopped
 from striate_protocol.errors import StriateError
 
-_SPARE_DISK_BYTES = 500 * 2**20
-"""Recording stops here, so that the transcript always has room."""
-_LAST_ALARM_S = 30.0
+_LAST_ALARM_S = 10.0
 _NEW_PERSON = "Somebody new"
 
 
@@ -46,6 +46,8 @@ class FlowOptions:
     folder: str = "profiles"
     fallback_profile: str | None = None
     """Used if nobody is there to ask, and there is no profile yet."""
+    arguments: tuple[str, ...] = ()
+    """Of the command line, with which the guardian starts the speller again."""
 
 
 @dataclass
@@ -66,7 +68,9 @@ class Flow:
         options: FlowOptions,
         hooks: Hooks,
         publish: Publish = lambda _: None,
+        guardian: Callable[[Profile], Guardian | None] = lambda _: None,
     ) -> None:
+        self._guardian = guardian
         self._console, self._options, self._hooks, self._publish = console, options, hooks, publish
         self._profiles = Profiles(options.folder)
         self._record_to = options.record
@@ -74,11 +78,16 @@ class Flow:
         self._summary = Summary()
 
     def run(self) -> Summary:
-        """Until the carer quits. If it fails while the person relies on it, the alarm sounds."""
+        """Until the carer quits. Any other end, while the person relies on it, is an alarm."""
+        alarm = self._console.alarm
         try:
             self._run()
-        except Stopped:
-            pass
+        except Stopped as stop:
+            if not stop.closed:
+                alarm.disarm()
+        except KeyboardInterrupt:
+            alarm.disarm()
+            raise
         except Exception as error:
             relied_on = Call.UNARMED not in self._console.state
             if relied_on or (self._options.unattended and self._profiles.last()):
@@ -136,8 +145,10 @@ class Flow:
         settings = replace(profile.settings, **options.changes)
         self._alone = options.unattended and profile.model_path.exists()
         self._alone &= settings.flicker_accepted or not console.display.visible
-        if self._alone:
-            console.attended = False
+        console.alarm.guardian = self._guardian(profile)
+        console.voice.siren.command = settings.alarm_command
+        console.attended &= not self._alone
+        if self._alone or Marks(profile.folder).stranded():
             console.state.fire(Event.RELY)
         if options.words or options.english:
             profile.keep_word_list(options.words)
@@ -207,10 +218,11 @@ class Flow:
         decoder: Decoder,
     ) -> None:
         console = self._console
-        with ExitStack() as stack, ExitStack() as recording:
-            path = self._record(profile, recording)
-            spare_disk = partial(self._spare_disk, path, recording)
-            supervisor = TrialSupervisor(console, decoder, monitor, history, spare_disk)
+        asked, self._record_to = self._record_to, None
+        recording = DayRecording(console, profile, profile.layout.paradigm.spec, asked)
+        with ExitStack() as stack, closing(recording):
+            recording.start()
+            supervisor = TrialSupervisor(console, decoder, monitor, history, recording.check)
             stack.enter_context(console.listening(supervisor.hear))
             spelling = SpellingLoop(
                 console, profile, composer, supervisor, self._publish, self._hooks
@@ -227,37 +239,12 @@ class Flow:
                 self._summary.selections += spelling.selections
                 self._summary.seconds += console.seconds_since(began_host_ns)
 
-    def _record(self, profile: Profile, recording: ExitStack) -> Path | None:
-        console, asked, self._record_to = self._console, self._record_to, None
-        if not profile.settings.record:
-            return None
-        try:
-            path = asked or profile.new_recording_path()
-            recording.enter_context(console.recording(path, profile.layout.paradigm.spec))
-        except OSError as error:
-            console.notice = f"Nothing is being recorded: {error.strerror or error}"
-            console.tell(console.notice)
-            return None
-        return path
-
-    def _spare_disk(self, path: Path | None, recording: ExitStack) -> None:
-        console = self._console
-        notice = "The disk is nearly full, so the EEG is no longer recorded."
-        if path is None or console.notice == notice:
-            return
-        with suppress(OSError):
-            if console.aside(partial(shutil.disk_usage, path.parent)).free < _SPARE_DISK_BYTES:
-                recording.close()
-                console.notice = notice
-                console.tell(notice)
-
     def _last_alarm(self, error: Exception) -> None:
         console = self._console
-        console.state = BedsideState()
         console.device, device = None, console.device
         console.voice.report_failure()
-        console.state.fire(Event.RELY)
-        console.state.fire(Event.HELP)
+        for event in Event.SET_UP, Event.RELY, Event.OVERDUE:
+            console.state.fire(event)
         body = pages.sentence(str(error)[:400] or type(error).__name__)
         page = pages.page("The speller has stopped", body, "Enter: close", colour=RED)
         try:

@@ -1,17 +1,22 @@
 """Opens the screen and the voice for the guided flow."""
 
+import os
+import sys
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
+from striate.bedside.awake import staying_awake
 from striate.bedside.console import CarerConsole
 from striate.bedside.flow import Flow, FlowOptions, Summary
 from striate.bedside.hooks import Hooks
-from striate.bedside.profile import Profiles
+from striate.bedside.profile import Profile, Profiles
 from striate.bedside.sound.voice import Voice
+from striate.bedside.worker import Worker
 from striate.display import DisplaySettings
+from striate.guardian.client import Guardian
 from striate.outlet import publishing
 from striate.session.person import Person
 from striate_protocol.errors import StriateError
@@ -45,9 +50,19 @@ def spell_at_bedside(
         if display and display.width_cm:
             changes = {**options.changes, "screen_deg": screen.screen.width_deg}
             options = replace(options, changes=changes)
-        worker = worker or ThreadPoolExecutor(1, "bedside")
+        if screen.visible:
+            stack.enter_context(staying_awake(tell))
+        worker = worker or Worker()
         console = stack.enter_context(closing(CarerConsole(screen, person, voice, worker, tell)))
-        return Flow(console, options, hooks or Hooks(), publish).run()
+
+        def guardian(profile: Profile) -> Guardian:
+            # systemd restarts its services itself.
+            again = options.arguments if "NOTIFY_SOCKET" not in os.environ else ()
+            flags = ["--unattended", "--restarted", "--profile", profile.name]
+            command = [sys.executable, "-P", "-m", "striate", *again, *flags] if again else []
+            return Guardian(profile.folder, sounds, command)
+
+        return Flow(console, options, hooks or Hooks(), publish, guardian).run()
 
 
 def _uses_photodiode(profiles: Profiles, name: str | None) -> bool:

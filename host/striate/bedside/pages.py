@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -128,9 +129,20 @@ def _cures(contacts: Mapping[str, Contact]) -> Iterator[Shape]:
         yield Text(fault.value, (-0.5, y - 1.65), 0.8, WHITE, "left", 21, "wrap")
 
 
+def with_reminder(frame: Frame) -> Frame:
+    width_deg, y = frame.canvas_deg[0], frame.canvas_deg[1] / 2 - 0.55
+    text = "The person cannot call, so the alarm will sound soon. Press Tab if you are here."
+    banner = (
+        Box((0, y), (width_deg, 1.1), AMBER),
+        Text(text, (0, y), 0.8, BLACK, width_deg=width_deg),
+    )
+    return replace(frame, overlay=(*frame.overlay, *banner))
+
+
 PAUSED = page(
     "Paused",
-    "The flicker is off. While it is, the person cannot write or call for help.",
+    "The flicker is off. While it is, the person cannot write or call for help, so a pause that "
+    "is left alone ends in the alarm.",
     "Enter: go on     E: electrodes, settings and calibration     Q: quit",
     colour=AMBER,
 )

@@ -22,6 +22,7 @@ FORMAT = 1
 """The version of `profile.json`, and of the folder around it."""
 MAX_NAME_CHARACTERS = 32
 CONTRAST_RANGE = (0.2, 1.0)
+QUOTA_RANGE_GB = (0.001, 10_000.0)
 SHIFT_RANGE_S = (0.5, 5.0)
 
 _NAME = re.compile(rf"\w[\w .'-]{{0,{MAX_NAME_CHARACTERS - 1}}}(?<![ .])")
@@ -56,10 +57,15 @@ class Settings:
     screen_deg: float | None = None
     """The screen's width as the person sees it, if it was measured."""
     flicker_accepted: bool = False
+    alarm_command: tuple[str, ...] = ()
+    """A program and its arguments, run whenever the alarm sounds."""
+    quota_gb: float = 2.0
+    """The most that the recordings of everyday use may take up."""
 
     def __post_init__(self) -> None:
         for flag, value, (low, high) in (
             ("contrast", self.contrast, CONTRAST_RANGE),
+            ("the quota in GB", self.quota_gb, QUOTA_RANGE_GB),
             ("the gaze shift", self.shift_s, SHIFT_RANGE_S),
             ("the screen's width in degrees", self.screen_deg, _SCREEN_RANGE_DEG),
         ):

@@ -5,8 +5,8 @@ Its state has three parts. Every event is offered to each, and `TRANSITIONS` lis
 
 from enum import Enum
 
-REMIND_S = 30.0
-ALARM_S = 60.0
+REMIND_S = 25.0
+ALARM_S = 50.0
 """A person who has had no way to select for this long is called for."""
 CONFIRM_TRIES = 3
 
@@ -27,6 +27,7 @@ class Event(Enum):
     ACT = "a key acts"
     CANCEL = "the second look did not come"
     OUTAGE = "no selection is possible for the moment"
+    LOST = "the link or the signal is gone, or the edge reports a fault"
     PAUSE = "the carer pressed Esc"
     RESUME = "the carer ended the pause"
     SET_UP = "the carer went back to the electrodes"
@@ -34,18 +35,19 @@ class Event(Enum):
     WITHDRAW = "the person selected no"
     ANSWER = "the carer pressed Enter"
     PRESENT = "the carer pressed a key"
-    USABLE = "a selection is possible"
-    REMIND = "none has been possible for REMIND_S"
-    OVERDUE = "none has been possible for ALARM_S"
+    USABLE = "a look was read"
+    REMIND = "none has been for REMIND_S"
+    OVERDUE = "none has been for ALARM_S"
 
 
 _RAISED = {Event.HELP: Call.CALLING, Event.OVERDUE: Call.ALARMING}
+_BREAKS = Event.LOST, Event.PAUSE, Event.REMIND
 _LEFT = {Event.REST: Keys.RESTING, Event.SET_UP: Keys.OFF}
 TRANSITIONS: dict[Enum, dict[Event, Keys] | dict[Event, Screen] | dict[Event, Call]] = {
     Keys.OFF: {Event.WAKE: Keys.SELECTING, Event.REST: Keys.RESTING},
     Keys.SELECTING: {**_LEFT, Event.ARM: Keys.CONFIRMING},
     Keys.CONFIRMING: _LEFT
-    | dict.fromkeys((Event.ACT, Event.CANCEL, Event.OUTAGE, Event.PAUSE), Keys.SELECTING),
+    | dict.fromkeys((Event.ACT, Event.CANCEL, Event.OUTAGE, *_BREAKS), Keys.SELECTING),
     Keys.RESTING: {Event.WAKE: Keys.SELECTING, Event.SET_UP: Keys.OFF},
     Screen.STARTING: dict.fromkeys((Event.CAP_ON, Event.WAKE, Event.REST), Screen.RUNNING),
     Screen.RUNNING: {Event.PAUSE: Screen.PAUSED},
@@ -66,6 +68,11 @@ class BedsideState:
         self._parts: list[Enum] = [Keys.OFF, Screen.STARTING, Call.UNARMED]
         self.armed: int | None = None
         """The key that awaits its second look; None unless `Keys.CONFIRMING`."""
+        self.used = False
+        """Whether a look has been read since the start."""
+        self.served = self.answers = self.breaks = 0
+        """Counts for others to follow: of the signs that the person is not left alone without a
+        way to call, of answered calls, and of the breaks that end whatever was half done."""
         self._tries = 0
         self._looked_away = True
         self._now_s = self._served_s = 0.0
@@ -84,7 +91,10 @@ class BedsideState:
         if event in (Event.ACT, Event.WAKE):
             self._looked_away = event is Event.WAKE
         if event in (Event.USABLE, Event.ANSWER, Event.PRESENT):
-            self._served_s = self._now_s
+            self._served_s, self.served = self._now_s, self.served + 1
+        self.used |= event is Event.USABLE
+        self.answers += event in (Event.ANSWER, Event.WITHDRAW)
+        self.breaks += event in _BREAKS or event in _LEFT
 
     def select(self, key: int, needs_confirming: bool) -> bool:
         """Whether the key acts now. The first key after a look away needs confirming too."""
@@ -102,12 +112,18 @@ class BedsideState:
         if looked_away or self._tries <= 0:
             self.fire(Event.CANCEL)
 
-    def tick(self, now_s: float, working: bool) -> None:
-        """Call it every frame. `working`: link, signal and decoder would allow a selection."""
+    def tick(self, now_s: float, working: bool, looked: bool) -> None:
+        """Call it every frame.
+
+        `working`: no fault is known. `looked`: the edge has just read a look, whatever it found.
+        Only that proves a selection possible, so a fault that nobody foresaw is called for too.
+        """
         self._now_s = now_s
         if not working:
             self.fire(Event.OUTAGE)
-        if Call.UNARMED in self or (working and Keys.OFF not in self and Screen.RUNNING in self):
+        if Call.UNARMED in self:
+            self._served_s = now_s
+        elif working and looked and Keys.OFF not in self and Screen.RUNNING in self:
             self.fire(Event.USABLE)
         elif (waited_s := now_s - self._served_s) >= REMIND_S:
             self.fire(Event.OVERDUE if waited_s >= ALARM_S else Event.REMIND)

@@ -10,7 +10,7 @@ import typer
 from striate_protocol.errors import StriateError
 
 _COMMANDS = {
-    "Use": ("demo", "spell", "track", "paint", "snake"),
+    "Use": ("demo", "spell", "track", "paint", "snake", "silence"),
     "Set up": ("doctor", "pair", "timing-test", "preview"),
     "Calibrate and train": ("calibrate", "train", "tailor", "anneal"),
     "Study": ("info", "evaluate", "replay", "report", "search", "export", "bench"),

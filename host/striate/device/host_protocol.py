@@ -20,6 +20,10 @@ _RESTORE_AGAIN_NS = to_ns(1)
 _SILENT = "the edge does not answer: check its cable and that striate-edge is running"
 
 
+class EdgeSilent(StriateError):
+    """The link is open, and nothing comes over it."""
+
+
 class HostProtocol:
     """It remembers what the edge was set to, and sets it again on every new link.
 
@@ -93,7 +97,7 @@ class HostProtocol:
         """`now_ns` is from before the link was last read, so a stall here is no silence there."""
         silent_ns = 0 if self._unanswered_ns is None else now_ns - self._unanswered_ns
         if silent_ns > _DEAD_NS:
-            raise StriateError(_SILENT)
+            raise EdgeSilent(_SILENT)
         if self._restore_again_ns is not None and now_ns >= self._restore_again_ns:
             self._restore_again_ns = None
             self.requests.queue.extend(self._restorations([m.Configure]))

@@ -2,10 +2,10 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from striate.device.host_protocol import HostProtocol
-from striate.device.routes import DrivenRoute, Route
+from striate.device.host_protocol import EdgeSilent, HostProtocol
+from striate.device.routes import DrivenRoute, LocalEdge, Route
 from striate_protocol.clock import NS_PER_S, to_ns
 from striate_protocol.connection import Connection, Gap, OtherVersion
 from striate_protocol.errors import StriateError
@@ -73,18 +73,27 @@ class LinkThread:
     def _run(self) -> None:
         try:
             while not self._closing.is_set():
-                if (link := self._link()) is None:
-                    self._closing.wait(_REDIAL_NS / NS_PER_S / 4)
-                    continue
-                with self.held() as protocol:
-                    next_ns = protocol.ping(self._clock.now_ns())
-                wait([link], (next_ns - self._clock.now_ns()) / NS_PER_S)
-                with self.held():
-                    self._exchange()
-                    self._changed.notify_all()
+                try:
+                    self._turn()
+                except Exception as error:  # a fault of ours costs one link, and not the thread
+                    with self._changed:
+                        self._give_up(
+                            StriateError(f"the link failed ({error!r}) and is made again")
+                        )
         finally:
             with self._changed:
                 self._give_up(StriateError(_CLOSED))
+
+    def _turn(self) -> None:
+        if (link := self._link()) is None:
+            self._closing.wait(_REDIAL_NS / NS_PER_S / 4)
+            return
+        with self.held() as protocol:
+            next_ns = protocol.ping(self._clock.now_ns())
+        wait([link], (next_ns - self._clock.now_ns()) / NS_PER_S)
+        with self.held():
+            self._exchange()
+            self._changed.notify_all()
 
     def _drive(self, route: DrivenRoute) -> None:
         """Take turns with the edge until nothing more is said."""
@@ -144,7 +153,10 @@ class LinkThread:
 
     def _give_up(self, error: StriateError) -> None:
         if self._connection:
-            self._connection.link.close()
+            with suppress(Exception):
+                self._connection.link.close()
+        if isinstance(error, EdgeSilent) and isinstance(self._route, LocalEdge):
+            self._route.kill()
         self._connection, self.failure = None, error
         self._redial_ns = self._clock.now_ns() + _REDIAL_NS
         self.protocol.close(str(error))

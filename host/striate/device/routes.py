@@ -2,11 +2,13 @@
 
 import subprocess
 import sys
+import threading
 from typing import Protocol, runtime_checkable
 
 from striate_protocol.clock import Clock, SystemClock
 from striate_protocol.links import Link, LinkError, connect
 
+_START_S = 60.0
 _STOP_S = 5.0
 
 
@@ -41,7 +43,7 @@ class RemoteEdge:
 
 
 class LocalEdge:
-    """An edge process of our own. It is started again if it dies, and ends when we do."""
+    """An edge process of our own. It is started again if it dies or hangs, and ends with us."""
 
     def __init__(self) -> None:
         self.clock = SystemClock()
@@ -53,6 +55,10 @@ class LocalEdge:
             self.close()
             self._start()
         return connect(self._address)
+
+    def kill(self) -> None:
+        if self.process:
+            self.process.kill()
 
     def close(self) -> None:
         process, self.process = self.process, None
@@ -72,7 +78,9 @@ class LocalEdge:
             text=True,
             start_new_session=True,
         )
+        (timer := threading.Timer(_START_S, process.kill)).start()
         words = process.stdout.readline().split() if process.stdout else []
+        timer.cancel()
         if not words:
             raise LinkError("the edge process did not start: run `striate-edge doctor`")
         self._address = words[-1]

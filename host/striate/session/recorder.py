@@ -23,6 +23,7 @@ from striate_protocol.errors import StriateError
 from striate_protocol.storage import data_folder, open_private
 
 _WRITE_EVERY_S = 0.25
+_CLOSING_S = 20.0
 _MOST_WAITING = 500_000
 
 
@@ -86,8 +87,9 @@ class Recorder:
     def close(self) -> None:
         self._closing.set()
         if self._writer:
-            self._writer.join()
-            self._file.close()
+            self._writer.join(_CLOSING_S)
+            if self._writer.is_alive():
+                self._give_up("the disk does not answer")
 
     def _queue(self, item: Samples | tuple[int, bool, bool, int] | bytes) -> None:
         if self.problem:
@@ -102,6 +104,7 @@ class Recorder:
             closing = self._closing.wait(_WRITE_EVERY_S)
             if self._waiting:
                 self._append(self._encode_waiting())
+        self._file.close()
 
     def _encode_waiting(self) -> bytes:
         """EEG comes first, so that a cut-off file holds no event without its samples."""

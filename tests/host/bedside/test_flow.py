@@ -105,10 +105,10 @@ def test_unattended_it_waits_for_the_amplifier_and_starts_at_rest(ward, monkeypa
         yield from ward.until(lambda: ward.voice.ringing)
         ward.edge.plug()
         yield from ward.until("Resting")
-        assert not ward.voice.ringing
+        yield from ward.until(lambda: not ward.voice.ringing, 6)
 
-    monkeypatch.setattr("striate.bedside.states.ALARM_S", 5)
-    monkeypatch.setattr("striate.bedside.states.REMIND_S", 4)
+    monkeypatch.setattr("striate.bedside.states.ALARM_S", 10)
+    monkeypatch.setattr("striate.bedside.states.REMIND_S", 9)
     ward.edge.unplug()
     ward.run(script, unattended=True)
 

@@ -91,7 +91,7 @@ def test_a_lost_signal_stops_the_flicker_calls_the_carer_and_mends_itself(ward):
         yield from ward.until(lambda: ward.frame.flickering)
         ward.edge.unplug()
         yield from ward.until("Waiting for the signal", 1)
-        yield from ward.wait(55)
+        yield from ward.wait(45)
         assert not ward.voice.ringing
         yield from ward.until(lambda: ward.voice.ringing, 10)
         ward.edge.plug()
@@ -114,8 +114,8 @@ def test_a_bad_electrode_is_named_and_left_out_and_a_lost_cap_stops_the_board(wa
         person.condition = Condition()
         yield from ward.until(lambda: ward.frame.flickering and not ward.voice.ringing)
 
-    monkeypatch.setattr("striate.bedside.states.ALARM_S", 5)
-    monkeypatch.setattr("striate.bedside.states.REMIND_S", 4)
+    monkeypatch.setattr("striate.bedside.states.ALARM_S", 10)
+    monkeypatch.setattr("striate.bedside.states.REMIND_S", 9)
     assert len(alone(ward, script).selected) == 1
 
 
@@ -158,7 +158,7 @@ def test_faults_of_the_usb_keyboard_the_voice_and_the_disk_are_shown(ward, monke
         yield from ward.select("a")
         yield from ward.until("no USB keyboard")
         yield from ward.until("transcript is not being saved")
-        ward.voice.fault = "there is no sound"
+        ward.voice.speech_fault = "there is no sound"
         yield from ward.select(Action.YES)
         yield from ward.until("“Yes” was not spoken: there is no sound")
 

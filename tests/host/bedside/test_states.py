@@ -8,7 +8,7 @@ from striate.bedside.states import ALARM_S, TRANSITIONS, BedsideState, Call, Eve
 SPEAKING = 0, 1
 OUTSIDE = (
     Event.CAP_ON, Event.RELY, Event.WAKE, Event.REST, Event.PAUSE, Event.RESUME, Event.SET_UP,
-    Event.HELP, Event.WITHDRAW, Event.ANSWER, Event.PRESENT,
+    Event.HELP, Event.WITHDRAW, Event.ANSWER, Event.PRESENT, Event.LOST,
 )  # fmt: skip
 steps = st.lists(
     st.one_of(
@@ -36,7 +36,7 @@ def play(steps):
             state.miss(step[1])
         else:
             now_s += step[1][0]
-            state.tick(now_s, step[1][1])
+            state.tick(now_s, step[1][1], looked=step[1][1])
         yield step, result, now_s, state
 
 

@@ -4,7 +4,7 @@ import wave
 
 import numpy as np
 
-from striate.bedside.sound import audio, speech
+from striate.bedside.sound import speech
 from striate.bedside.sound.voice import Voice
 
 
@@ -21,7 +21,7 @@ def test_text_that_looks_like_an_option_or_phonemes_is_spoken():
 def test_the_alarm_is_loud_and_needs_no_synthesiser(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     voice = Voice(folder=tmp_path)
-    voice.ring()
+    voice.siren.ring("help")
     voice.close()
     sound, rate_hz = samples(next(tmp_path.glob("*alarm.wav")).read_bytes())
     assert sound.std() > 15_000
@@ -35,19 +35,19 @@ def test_a_missing_voice_or_player_is_reported(tmp_path, monkeypatch):
     assert "--voice" in voice.fault
     monkeypatch.setenv("PATH", "")
     voice = Voice()
-    voice.ring()
+    voice.siren.ring("help")
     voice.close()
     assert "loudspeaker" in voice.fault
 
 
 def test_the_alarm_repeats_while_speech_is_stuck(monkeypatch):
     rung, free = threading.Semaphore(0), threading.Event()
-    monkeypatch.setattr("striate.bedside.sound.voice._ALARM_PAUSE_S", 0.001)
+    monkeypatch.setattr("striate.guardian.siren.PAUSE_S", 0.001)
     monkeypatch.setattr(speech.Speaker, "wav", lambda *_: free.wait())
-    monkeypatch.setattr(audio, "play", lambda _: rung.release())
+    monkeypatch.setattr("striate.guardian.sounds.Loudspeaker._play", lambda *_: rung.release())
     voice = Voice()
     voice.say("Hello")
-    voice.ring()
+    voice.siren.ring("help")
     repeated = all(rung.acquire(timeout=60) for _ in range(3))
     free.set()
     voice.close()

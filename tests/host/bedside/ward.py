@@ -42,17 +42,15 @@ class Steered(Strong):
 
 
 class SilentVoice(Voice):
-    """Notes what would be heard; None is the alarm."""
+    """Notes what would be said, and which tones would be played."""
 
     def __init__(self):
         super().__init__()
-        self.heard = []
+        self.heard, self.tones = [], []
+        self.loudspeaker.sound = lambda kind, wav: self.tones.append(kind)
 
     def say(self, text):
         self.heard.append(text)
-
-    def _sound(self, text):
-        assert text is None
 
 
 def _texts(shapes):

@@ -23,8 +23,8 @@ def edit_settings(console: CarerConsole, profile: Profile) -> bool:
     console.tell("Settings")
     settings, chosen, frame, fault = profile.settings, 0, None, ""
     while True:
-        if frame is None or fault != console.voice.fault:
-            fault = console.voice.fault
+        if frame is None or fault != (console.voice.fault or console.alarm.fault):
+            fault = console.voice.fault or console.alarm.fault
             note = pages.sentence(fault) if fault else _NOTES[chosen]
             frame = pages.menu("Settings", _items(settings), chosen, note, _KEYS)
         console.show(frame)

@@ -1,20 +1,53 @@
-"""Makes the loudspeaker follow the state machine's call."""
+"""Makes the loudspeaker and the guardian follow the state machine."""
 
 from collections.abc import Callable
 
 from striate.bedside.sound.voice import Voice
 from striate.bedside.states import BedsideState, Call
+from striate.guardian.client import Guardian
+from striate.guardian.watch import Report
+
+_MUTE_S = 10.0
+"""An alarm that has not been heard for this long is left to the guardian as well."""
 
 
 class Alarm:
     def __init__(self, voice: Voice, tell: Callable[[str], None]) -> None:
+        self.guardian: Guardian | None = None
         self._voice, self._tell = voice, tell
+        self._reminded = False
+        self._sounded, self._sounded_s = 0, 0.0
+        self._answers = 0
 
-    def follow(self, state: BedsideState, reason: str) -> None:
+    @property
+    def fault(self) -> str:
+        """What is wrong with the alarm, apart from its sound."""
+        return self._voice.siren.command_fault or (self.guardian.fault if self.guardian else "")
+
+    def disarm(self) -> None:
+        """For a deliberate quit, and nothing else."""
+        if self.guardian:
+            self.guardian.disarm()
+
+    def follow(self, state: BedsideState, now_s: float, reason: str) -> None:
+        """Call it every frame. `reason` is why no selection is possible, if that is known."""
+        siren = self._voice.siren
         if not state.ringing:
-            self._voice.silence()
+            siren.silence()
         elif Call.CALLING in state:
-            self._voice.ring()
-        elif not self._voice.ringing:
-            self._tell(f"Alarm: {reason or 'the keyboard is not on the screen'}")
+            siren.ring("help")
+        elif not siren.ringing:
+            self._tell(f"Alarm: {reason or 'the person has no way to select'}")
             self._voice.report_failure()
+        if Call.REMINDING in state and not self._reminded:
+            self._voice.remind()
+        self._reminded = Call.REMINDING in state
+        if siren.sounded != self._sounded or not state.ringing:
+            self._sounded, self._sounded_s = siren.sounded, now_s
+        if self.guardian and Call.UNARMED not in state:
+            mute = now_s - self._sounded_s > _MUTE_S
+            served, calling = state.served + siren.sounded, Call.CALLING in state
+            self.guardian.report(Report(served, calling, mute, state.used, tuple(siren.command)))
+            if state.answers != self._answers:
+                self._answers = state.answers
+                self.guardian.answered()

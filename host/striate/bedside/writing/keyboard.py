@@ -89,6 +89,10 @@ class Keyboard:
             page = keys.option_page()
         return KeyPage(page, _bounded([float(key != keys.BLANK) for key in page]))
 
+    def cancel_pending(self) -> None:
+        """Forget a "capital" or "remove phrase" that still waits for its key."""
+        self._pending = None
+
     def utterance(self, key: Key) -> str:
         """What pressing this key would say; "" for nothing."""
         match key.action:

@@ -14,8 +14,10 @@ from striate.bedside.signal.decoding import LATE, RETRY_SHIFT_S
 from striate.bedside.signal.supervisor import TrialSupervisor
 from striate.bedside.states import Call, Event, Keys
 from striate.bedside.writing.composer import Composer
+from striate.bedside.writing.corrections import Corrections
 from striate.bedside.writing.keyboard import Effect
 from striate.bedside.writing.keys import BLANK, Action, Key
+from striate.bedside.writing.remote_text import RemoteText
 from striate.bedside.writing.view import KeyboardView
 from striate.device import Decision
 from striate.display import Frame, Shape
@@ -59,7 +61,8 @@ class SpellingLoop:
         self._state = console.state
         self._windows_s: deque[float] = deque(maxlen=_USUAL_OF)
         self._feedback: int | None = None
-        self._wake_looks = self._typed_elsewhere = 0
+        self._wake_looks, self._breaks = 0, -1
+        self._remote, self._corrections = RemoteText(), Corrections()
         self._proven_contrast = profile.settings.contrast
         self._shift_s = _SETTLE_S
         self._turn = console.work(Frame(), composer.turn)
@@ -78,6 +81,7 @@ class SpellingLoop:
             prior = turn.board.prior if turn else None
             decision = self._supervisor.select(self._paint, shift_s, prior)
             self._feedback = None
+            self._note_breaks()
             if turn is None:
                 self._listen_for_waking(decision)
             elif decision.target is None or turn.board.keys[decision.target] == BLANK:
@@ -142,9 +146,10 @@ class SpellingLoop:
         self._turn = console.work(self._paint(None, None), press)
         outcome, self._told_host_ns = self._turn.outcome, console.host_ns
         console.log("key", target=target, label=key.label, typed=self._turn.text)
-        self._type_elsewhere(outcome)
+        self._type_elsewhere(key, outcome)
         self._supervisor.note_key(target, key)
         self._hooks.pressed(key, self._turn)
+        self._note_misreading(key)
         if outcome.say or key.action is Action.HELP:
             self._shift_s = max(self._shift_s, _SETTLE_S)
         if key.action is Action.REST:
@@ -154,12 +159,30 @@ class SpellingLoop:
         elif contrast != self._profile.settings.contrast:
             self._make_view()
 
-    def _type_elsewhere(self, outcome: Effect) -> None:
-        """Never erase more on the other computer than was typed there in this run."""
-        erased = min(outcome.erased, self._typed_elsewhere)
-        if self._profile.settings.hid and (erased or outcome.typed):
-            self._typed_elsewhere += len(outcome.typed) - erased
-            self._console.edge.type_text(outcome.typed, erased)
+    def _note_breaks(self) -> None:
+        """After a rest, a pause or an outage, nothing that was half done goes on."""
+        if self._state.breaks != self._breaks:
+            self._breaks = self._state.breaks
+            self._composer.keyboard.cancel_pending()
+            self._remote.forget()
+
+    def _note_misreading(self, key: Key) -> None:
+        if not (strikes := self._corrections.note(key.action)):
+            return
+        self._console.log("misreading", strikes=strikes)
+        if strikes == 1:
+            self._supervisor.note_key(0, Key(Action.RESET_DECODER))
+            self._tell("Your keys are being misread. The decoder starts afresh.")
+        else:
+            self._console.tell("Calling for help: the person's keys are being misread")
+            self._state.fire(Event.HELP)
+
+    def _type_elsewhere(self, key: Key, outcome: Effect) -> None:
+        if self._profile.settings.hid:
+            enter = key.action is Action.ENTER
+            erased, typed = self._remote.keystrokes(outcome.erased, outcome.typed, enter)
+            if erased or typed:
+                self._console.edge.type_text(typed, erased)
 
     def _rest(self, resting: bool) -> None:
         console = self._console
@@ -194,7 +217,8 @@ class SpellingLoop:
         if mute and (said := self._turn.outcome.say):
             return f"“{said}” was not spoken: {mute}", AMBER
         news = status and console.seconds_since(self._told_host_ns) < _NEWS_S
-        fault = self._supervisor.fault or mute or self._composer.fault or console.notice
+        fault = self._supervisor.fault or mute or self._composer.fault
+        fault = fault or console.alarm.fault or console.notice
         return (capitalised(fault), AMBER) if fault and not news else (status, MUTED)
 
     def _paint(self, step: int | None, _leading: int | None) -> Frame:

@@ -1,5 +1,7 @@
 """`striate spell`."""
 
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +20,7 @@ from striate.cli.live_flags import (
 from striate.cli.output import JsonFlag, note, print_json, say
 from striate.cli.plain_spelling import spell_plainly
 from striate.cli.publishing import LslFlag
+from striate.guardian.siren import parse_command
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
@@ -60,6 +63,13 @@ def command(
         bool | None, _person("--hid/--no-hid", "Also type through the edge's USB keyboard.")
     ] = None,
     no_record: Annotated[bool, _person("--no-record", "Record no EEG.")] = False,
+    quota: Annotated[
+        float | None, _person("--quota", "Keep at most this much recorded EEG.", "GB")
+    ] = None,
+    alarm_command: Annotated[
+        str | None, _person("--alarm-command", "Run this with the alarm, or: none.", "COMMAND")
+    ] = None,
+    restarted: Annotated[bool, typer.Option("--restarted", hidden=True)] = False,
     record: RecordFlag = None,
     sounds: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Save speech and alarms, and play none.")
@@ -92,7 +102,8 @@ def command(
         _refuse(
             "is for the guided speller: leave it out, or leave out --model and --paradigm",
             profile=profile, unattended=unattended, contrast=contrast, shift=shift, voice=voice,
-            words=words, montage=montage, hid=hid, sounds=sounds,
+            words=words, montage=montage, hid=hid, sounds=sounds, quota=quota,
+            alarm_command=alarm_command,
         )  # fmt: skip
         spell_plainly(
             model_file=model,
@@ -128,6 +139,10 @@ def command(
         "voice": voice,
         "montage": () if names == ("all",) else names,
         "hid": hid,
+        "quota_gb": quota,
+        "alarm_command": None
+        if alarm_command is None or restarted
+        else parse_command(alarm_command),
         "record": bool(record) if record or no_record else None,
         "edge": "" if edge == "local" else edge,
     }
@@ -139,6 +154,10 @@ def command(
         record,
         unattended,
     )
+    if restarted:  # the profile has these flags already, and what was changed since
+        options = FlowOptions(profile, unattended=True)
+    if sys.argv[1:2] == ["spell"]:
+        options = replace(options, arguments=tuple(sys.argv[1:]))
     if simulate:
         wishes = A_SHORT_DAY if text is None else (" ".join(text.split()),)
         patient = SimulatedPatient(seed, wishes, virtual=edge is None, person=person)
@@ -152,7 +171,7 @@ def command(
 def _refuse(why: str, **flags: object) -> None:
     for flag, value in flags.items():
         if value is not None and value is not False:
-            raise StriateError(f"--{flag} {why}")
+            raise StriateError(f"--{flag.replace('_', '-')} {why}")
 
 
 def _print(summary: "Summary", simulated: bool, as_json: bool) -> None:

@@ -59,7 +59,10 @@ def _read(path: Path) -> StoredRun:
     with path.open("rb") as file:
         length = xdf_chunks.whole_length(file)
         file.seek(0)
-        whole = io.BytesIO(file.read(length))
+        content = bytearray(file.read(length))
+    xdf_chunks.mend_headers(content)
+    whole = io.BytesIO(content)
+    del content
     found, header = pyxdf.load_xdf(whole, synchronize_clocks=False, dejitter_timestamps=False)
     if (version := int(header["info"]["striate_format"][0])) > FORMAT_VERSION:
         raise StriateError(

@@ -1,5 +1,6 @@
 """The chunks of an XDF file, as bytes. pyxdf reads them; it has no writer."""
 
+import re
 import struct
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO
@@ -12,6 +13,7 @@ from striate.arrays import Floats
 MAGIC = b"XDF:"
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET = 1, 2, 3, 4
 _CHUNK = struct.Struct("<BIH")  # every length is written in its four-byte form
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STAMP = struct.Struct("<Bd")
 
 
@@ -22,7 +24,7 @@ def _chunk(tag: int, content: bytes) -> bytes:
 def _element(name: str, fields: Mapping[str, object], parent: Element | None = None) -> Element:
     element = Element(name) if parent is None else SubElement(parent, name)
     for key, value in fields.items():
-        SubElement(element, key).text = str(value)
+        SubElement(element, key).text = _NOT_XML.sub("?", str(value))
     return element
 
 
@@ -66,6 +68,20 @@ def numbers(stream: int, times_s: Floats, values: Floats) -> bytes:
 
 def marker(stream: int, time_s: float, text: bytes) -> bytes:
     return _samples(stream, 1, _STAMP.pack(8, time_s) + struct.pack("<BI", 4, len(text)) + text)
+
+
+def mend_headers(content: bytearray) -> None:
+    """Replace the control characters that the first release let into a channel's name."""
+    start = len(MAGIC)
+    while start + _CHUNK.size <= len(content):
+        _, length, tag = _CHUNK.unpack_from(content, start)
+        if tag == _SAMPLES:
+            return
+        end = start + _CHUNK.size - 2 + length
+        if tag == _STREAM_HEADER:
+            text = slice(start + _CHUNK.size + 4, end)
+            content[text] = re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b"?", content[text])
+        start = end
 
 
 def whole_length(file: BinaryIO) -> int:

@@ -1,0 +1,5 @@
+"""Started by `striate.guardian.client`."""
+
+from striate.guardian.process import main
+
+main()

@@ -31,8 +31,8 @@ class Guardian:
     def __init__(self, profile_folder: Path, sounds: Path | None, restart: Sequence[str]) -> None:
         self.fault = ""
         """Why no guardian is running; "" if one is."""
-        folders = str(profile_folder), sounds and str(sounds)
-        self._orders = Orders(os.getpid(), folders[0], folders[1], [*restart], watch.LIMIT_S)
+        folders = str(profile_folder), str(sounds) if sounds else None
+        self._orders = Orders(os.getpid(), *folders, [*restart], watch.LIMIT_S)
         self._marks = Marks(profile_folder)
         self._process: subprocess.Popen[bytes] | None = None
         self._queue: queue.SimpleQueue[Report | str] = queue.SimpleQueue()

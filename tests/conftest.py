@@ -2,8 +2,11 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
+import psutil
 import pytest
 from hypothesis import settings
 
@@ -26,7 +29,17 @@ def striate_home(tmp_path, monkeypatch):
     """Keep every test out of the user's own profiles, pairings and recordings."""
     home = tmp_path / "striate-home"
     monkeypatch.setenv("STRIATE_HOME", str(home))
-    return home
+    yield home
+    if any(home.glob("*/*/.guardian")):
+        end_processes(home)
+
+
+def end_processes(home):
+    """A speller that a test killed leaves its guardian, and that may start another."""
+    for process in chain(psutil.process_iter(), psutil.process_iter()):
+        with suppress(psutil.Error):
+            if process.pid != os.getpid() and process.environ().get("STRIATE_HOME") == str(home):
+                process.kill()
 
 
 @pytest.fixture(scope="session")

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from striate_edge import deciding
 from striate_edge.sample_clock import SampleClock
 from striate_edge.sensor import find_onsets, find_triggers
 from striate_edge.timeline import Block
-from striate_native import Engine, EngineError, Outcome, Result
+from striate_native import Engine, EngineError, Result
 from striate_protocol.clock import to_ns
-from striate_protocol.messages import Announce, Board, Decision, Message, Onset, Progress, endings
+from striate_protocol.messages import Announce, Board, Message, Onset, Progress, endings
 
 MAX_OPEN_TRIALS = 4096
 
@@ -22,7 +23,6 @@ _LOSSES_KEPT = 256
 _SENSOR_KEPT_S = 8.0
 _DARK_S = 0.05
 _SENSOR_EARLY_S, _SENSOR_LATE_S = 0.05, 0.12
-_OUTCOMES = {Outcome.SELECTED: "selected", Outcome.UNSURE: "unsure", Outcome.IDLE: "idle"}
 _BROKEN = "the signal broke off during the trial"
 
 
@@ -194,7 +194,7 @@ class Trials:
             self._void(trial, "the trial began before the model was loaded")
         else:
             try:
-                result = self._engine.start(sample, trial.announce.prior)
+                result = deciding.start(self._engine, trial.announce, sample, self._rate_hz)
             except EngineError as error:
                 self._void(trial, str(error))
             else:
@@ -202,20 +202,18 @@ class Trials:
                 self._report(trial, self._engine, result)
 
     def _report(self, trial: _Trial, engine: Engine, result: Result) -> None:
-        number, window_s = trial.announce.trial, result.window * engine.decimation / self._rate_hz
+        number, window_s = trial.announce.trial, deciding.window_s(engine, self._rate_hz)
         if not result.done:
             if result.window > self._reported_window and result.leading is not None:
                 self._reported_window = result.window
                 self._send(Progress(number, result.leading, result.confidence, window_s))
-        elif (outcome := _OUTCOMES.get(result.outcome)) is None:
-            self._void(trial, result.reason)
+        elif (ended := deciding.decision(engine, trial.announce, self._rate_hz)).outcome == "void":
+            self._void(trial, ended.reason)
         else:
             del self._open[number]
             self._running = None
             self._send(Onset(number, trial.sample))
-            self._send(
-                Decision(number, result.target, outcome, result.reason, result.confidence, window_s)
-            )
+            self._send(ended)
 
     def _void(self, trial: _Trial, reason: str) -> None:
         self.cancel(trial.announce.trial)

@@ -153,20 +153,24 @@ static void correlate(branch *self, int rows, const float *whitener, float *scor
         scores[k] = products[k] / (scores[k] == 0 ? INFINITY : scores[k]);
 }
 
-static void weigh_evidence(branch *self, int rows, float *scores) {
-    const spatial_path *path = &self->path;
-    const float *products = striate_templates_read(&self->templates, path->z, rows);
+void striate_branch_likelihoods(const branch *self, const float *products, int rows, float *scores) {
     int targets = self->targets, varying = self->templates.rows - targets;
-    memcpy(scores, products, (size_t)targets * sizeof *scores);
+    memmove(scores, products, (size_t)targets * sizeof *scores);
     for (int first = 0; first < varying; first += targets) {
         const float *weights = self->squares + (rows - 1) * varying + first;
         const float *along = products + targets + first;
         for (int k = 0; k < targets; k++) scores[k] += weights[k] * along[k] * along[k];
     }
-    if (!self->robust) return;
+    float noise = self->noise;
+    for (int k = 0; noise > 1 && k < targets; k++) scores[k] /= noise;
+}
+
+static void weigh_evidence(branch *self, int rows, float *scores) {
+    const spatial_path *path = &self->path;
+    const float *products = striate_templates_read(&self->templates, path->z, rows);
     int count = rows * path->components;
-    float power = sum_of_squares(path->kernel, path->z, count) / (float)count;
-    for (int k = 0; power > 1 && k < targets; k++) scores[k] /= power;
+    if (self->robust) self->noise = sum_of_squares(path->kernel, path->z, count) / (float)count;
+    striate_branch_likelihoods(self, products, rows, scores);
 }
 
 static void correlate_canonically(branch *self, int rows, const float *whitener, float *scores) {

@@ -22,6 +22,7 @@ typedef struct {
 
     const float *squares; /* LIKELIHOOD: (length, rows after the targets') weights, or NULL */
     bool robust;          /* LIKELIHOOD: a noisy trial counts for less */
+    float noise;          /* if robust, the mean square of z in the latest window */
 
     const references *refs; /* PROJECTED and CANONICAL, else NULL */
     int summed;             /* rows of z that are in `products` */
@@ -48,5 +49,9 @@ void striate_branch_sum_templates(branch *self);
 
 /* After those three, writes (targets) scores for the window up to `end`. `whitener` must fit it. */
 void striate_branch_score(branch *self, const float *whitener, float *scores);
+
+/* LIKELIHOOD, after `score`: the (targets) scores of products that span `rows` template samples.
+ * `scores` may be `products`. */
+void striate_branch_likelihoods(const branch *self, const float *products, int rows, float *scores);
 
 #endif

@@ -4,9 +4,8 @@
 
 #include <math.h>
 
-#include "fusion.h"
-#include "head.h"
 #include "stream.h"
+#include "weighing.h"
 
 enum { LAYOUT = 1 };
 static const int64_t MAX_ORIGIN = INT64_C(1) << 52;
@@ -18,11 +17,13 @@ struct striate_engine {
     stream stream;
     fusion fusion;
     head head;
+    weighing weighing;
     const float *thresholds; /* (checkpoints), or NULL to answer at the last and only there */
     const float *least_steps; /* (inputs) mean squared step of a live channel, or NULL for any */
 
     alignment onset;
     bool attached;  /* there is a trial, and the stream has not broken since it was started */
+    bool weighed;   /* `weighing` judges it, and not `head` */
     float *epoch;   /* the trial's sample at the onset; those of the lead-in lie before it */
     int gathered;   /* position up to which `epoch` is written */
     int passed;     /* checkpoints scored */
@@ -59,6 +60,7 @@ static void load(striate_engine *self, loader *from) {
     striate_fusion_load(&self->fusion, from, self->stream.inputs, info->latency, info->checkpoints,
                         count);
     striate_head_load(&self->head, from, self->fusion.columns, count);
+    striate_weighing_load(&self->weighing, from, &self->fusion, &self->head);
     int lead_in = -self->fusion.first, width = self->stream.width;
     float *samples = striate_reserve(from, (lead_in + end) * width, sizeof(float));
     self->series = striate_reserve(from, count * self->fusion.columns, sizeof(float));
@@ -70,6 +72,7 @@ static void load(striate_engine *self, loader *from) {
     info->branches = self->fusion.branch_count;
     info->columns = self->fusion.columns;
     info->targets = self->head.targets;
+    info->weighs = self->weighing.lags != NULL;
 }
 
 striate_status striate_engine_create(const striate_array *arrays, size_t count, const char *kernel,
@@ -133,9 +136,14 @@ static int score(striate_engine *self, int window, int checkpoint, float *scores
 }
 
 static void stop_or_go_on(striate_engine *self, int checkpoint) {
-    verdict found = striate_head_judge(&self->head, self->series, checkpoint);
+    verdict found = self->weighed ? striate_weighing_judge(&self->weighing, &self->fusion, checkpoint)
+                                  : striate_head_judge(&self->head, self->series, checkpoint);
     bool last = checkpoint == self->info.checkpoint_count - 1;
     bool sure = self->thresholds ? found.confidence >= self->thresholds[checkpoint] : last;
+    if (self->weighed) {
+        last = last || self->info.checkpoints[checkpoint + 1] > self->weighing.longest;
+        sure = found.confidence >= self->weighing.threshold;
+    }
     striate_state *state = &self->state;
     state->leading = found.leading;
     state->confidence = found.confidence;
@@ -200,7 +208,7 @@ void striate_engine_cancel(striate_engine *engine) {
                                     .leading = -1,
                                     .next_sample = engine->state.next_sample,
                                     .due_sample = -1};
-    engine->attached = false;
+    engine->attached = engine->weighed = false;
     engine->gathered = engine->fusion.first;
     engine->passed = 0;
 }
@@ -223,6 +231,18 @@ striate_status striate_engine_start(striate_engine *engine, double onset_sample,
     striate_status status = begin(engine, onset_sample, prior);
     if (!status) advance(engine);
     return status;
+}
+
+striate_status striate_engine_weigh(striate_engine *engine, double onset_sample,
+                                    const striate_weighing *asked) {
+    if (!striate_weighing_accepts(&engine->weighing, &engine->fusion, asked))
+        return STRIATE_BAD_ARGUMENT;
+    striate_status status = begin(engine, onset_sample, NULL);
+    if (status) return status;
+    striate_weighing_restart(&engine->weighing, &engine->fusion, asked);
+    engine->weighed = true;
+    advance(engine);
+    return STRIATE_OK;
 }
 
 static void copy_or_blank(float *out, int row, const float *values, int count) {
@@ -259,8 +279,17 @@ striate_status striate_engine_scores(striate_engine *engine, int window, float *
 
 striate_status striate_engine_probabilities(const striate_engine *engine, float *probabilities) {
     if (!probabilities) return STRIATE_BAD_ARGUMENT;
-    if (engine->state.leading < 0 || !engine->head.has_probabilities) return STRIATE_UNAVAILABLE;
+    if (engine->state.leading < 0 || engine->weighed || !engine->head.has_probabilities)
+        return STRIATE_UNAVAILABLE;
     copy_or_blank(probabilities, 0, engine->head.probabilities, engine->info.targets + 1);
+    return STRIATE_OK;
+}
+
+striate_status striate_engine_evidence(const striate_engine *engine, float *evidence) {
+    if (!evidence) return STRIATE_BAD_ARGUMENT;
+    if (engine->state.leading < 0 || !engine->weighed) return STRIATE_UNAVAILABLE;
+    copy_or_blank(evidence, 0, engine->weighing.evidence,
+                  engine->weighing.count * engine->info.targets);
     return STRIATE_OK;
 }
 

@@ -35,6 +35,9 @@ class Engine:
         self.decimation: int = info.decimation
         self.latency: int = info.latency
         self.checkpoints: tuple[int, ...] = tuple(info.checkpoints[0 : info.checkpoint_count])
+        self.weighs = bool(info.weighs)
+        """Whether the model's scores are log-likelihoods, which `weigh` needs."""
+        self._shifts = 0
 
     @property
     def next_sample(self) -> int:
@@ -70,6 +73,47 @@ class Engine:
         status = lib.striate_engine_start(self._handle, onset_sample, self._prior(prior))
         _check_start(status, onset_sample)
         return self.result
+
+    def weigh(
+        self,
+        onset_sample: float,
+        shifts: ArrayLike,
+        log_prior: ArrayLike,
+        log_rest: float,
+        threshold: float,
+        longest: int | None = None,
+    ) -> Result:
+        """As `start`, but scored for a response that is late by each of `shifts` analysis samples.
+
+        `log_prior` is (shifts, targets), and `log_rest` the weight of looking at no target. The
+        trial ends once a target's probability reaches `threshold`, or within the window `longest`.
+        """
+        late, prior = np.array(shifts, np.float64), np.array(log_prior, np.float32, order="C")
+        if not self.weighs:
+            raise EngineError("only a model of the default decoder can weigh a trial")
+        if late.ndim != 1 or prior.shape != (len(late), self.targets):
+            raise EngineError(
+                f"the prior is shaped {prior.shape}, but there are {late.size} shifts and the "
+                f"model has {self.targets} targets"
+            )
+        pointers = ffi.from_buffer("double[]", late), floats(prior)
+        window = self.checkpoints[-1] if longest is None else min(max(longest, 0), 2**30)
+        asked = ffi.new("striate_weighing *", (len(late), *pointers, log_rest, threshold, window))
+        if lib.striate_engine_weigh(self._handle, onset_sample, asked):
+            raise EngineError(
+                f"cannot weigh a trial at sample {onset_sample}: it takes a finite onset, 1 to 41 "
+                "rising shifts within 20 samples, a prior with no NaN that allows some target, and "
+                "a threshold above 0.5"
+            )
+        self._shifts = len(late)
+        return self.result
+
+    def evidence(self) -> Floats:
+        """(shifts, targets) a weighed trial's scores at its latest checkpoint."""
+        evidence = np.empty((self._shifts, self.targets), np.float32)
+        if lib.striate_engine_evidence(self._handle, floats(evidence)):
+            raise EngineError("evidence needs a trial that was begun with `weigh`, and scored")
+        return evidence
 
     def cancel(self) -> None:
         lib.striate_engine_cancel(self._handle)

@@ -160,6 +160,28 @@ class Announce(Message, frozen=True):
     prior: tuple[float, ...] | None = None
 
 
+class Weighing(msgspec.Struct, frozen=True):
+    """What is believed before a look. A target's probability is the sum over the shifts of
+    exp(log prior + score), as a share of that sum over all targets plus exp(`log_rest`).
+    """
+
+    shifts_s: tuple[Annotated[float, Meta(ge=-0.04, le=0.04)], ...]
+    """How much later than in the calibration the response may come; rising."""
+    log_prior: bytes
+    """A table, (shifts, targets)."""
+    log_rest: float
+    threshold: float
+    """The probability at which the look ends early."""
+    longest_s: Annotated[float, Meta(ge=0, le=3600)] | None = None
+    """A limit on the window, beside the model's."""
+
+
+class Weigh(Announce, frozen=True):
+    """A trial that ends in `Evidence`, if the model's scores are log-likelihoods."""
+
+    weighing: Weighing | None = None
+
+
 class Cancel(Message, frozen=True):
     trial: Count
 
@@ -229,6 +251,13 @@ class Decision(Message, frozen=True):
     reason: str = ""
     confidence: float = 0.0
     window_s: float = 0.0
+
+
+class Evidence(Decision, frozen=True):
+    """The end of a weighed trial."""
+
+    scores: bytes = b""
+    """A table, (shifts, targets): the log-likelihood ratio of each against looking at nothing."""
 
 
 class Status(Message, frozen=True):
@@ -308,6 +337,8 @@ TYPES: dict[int, type[Message]] = {
     36: Onset,
     37: Progress,
     38: Decision,
+    39: Weigh,
+    40: Evidence,
     48: TypeText,
     49: MovePointer,
     64: Shown,
@@ -352,6 +383,18 @@ def pack_values(values: NDArray[np.floating[Any]]) -> list[tuple[int, bytes]]:
     step = PART_BYTES // (4 * len(values))
     columns = values.T.astype("<f4", copy=False)
     return [(at, columns[at : at + step].tobytes()) for at in range(0, len(columns), step)]
+
+
+def pack_table(table: NDArray[np.floating[Any]]) -> bytes:
+    """Logarithms in 16 bits, which keeps a look's messages short enough for a serial line."""
+    largest = np.finfo(np.float16).max
+    return np.where(np.isinf(table), table, table.clip(-largest, largest)).astype("<f2").tobytes()
+
+
+def unpack_table(rows: int, table: bytes) -> NDArray[np.float64]:
+    if rows < 1 or not table or len(table) % (2 * rows):
+        raise MessageError(f"{len(table)} bytes are no table of {rows} rows")
+    return np.frombuffer(table, "<f2").reshape(rows, -1).astype(np.float64)
 
 
 def unpack_values(rows: int, values: bytes) -> Eeg:

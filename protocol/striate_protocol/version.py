@@ -2,7 +2,7 @@
 
 from striate_protocol.errors import StriateError
 
-MAJOR, MINOR = 1, 0
+MAJOR, MINOR = 1, 1
 
 
 def check_version(host: tuple[int, ...], edge: tuple[int, ...]) -> None:

@@ -230,8 +230,8 @@ def test_a_newer_minor_version_interoperates(edge, newer_side):
 @pytest.mark.parametrize(
     ("newer_side", "named"),
     [
-        (0, "host speaks protocol version 2 and the edge version 1.0: upgrade Striate on the edge"),
-        (1, "host speaks protocol version 1.0 and the edge version 2: upgrade Striate on the host"),
+        (0, "host speaks protocol version 2 and the edge version 1.1: upgrade Striate on the edge"),
+        (1, "host speaks protocol version 1.1 and the edge version 2: upgrade Striate on the host"),
     ],
 )
 def test_another_major_version_gets_a_message_naming_both(edge, newer_side, named):

@@ -148,17 +148,21 @@ class Device:
         *,
         decode: bool = False,
         prior: ArrayLike | None = None,
+        weighing: m.Weighing | None = None,
     ) -> int:
         """Begin a trial whose first light came at this time, and return its number.
 
         Unless it is cancelled it ends in exactly one `Onset`, and if decoded in one `Decision`
-        after that. `duration_s` is how long a trial that is not decoded must stay intact.
+        after that. `duration_s` is how long a trial that is not decoded must stay intact. With
+        `weighing` the decision is an `Evidence`, if the edge and its model can give one.
         """
         weights = None if prior is None else tuple(np.ravel(prior).astype(float).tolist())
         with self._link_thread.held() as protocol:
             trial = next(protocol.inbox.numbers)
             onset_edge_ns = protocol.sync.edge_ns(int(onset_host_ns))
-            announce = m.Announce(trial, onset_edge_ns, None, float(duration_s), decode, weights)
+            fields = trial, onset_edge_ns, None, float(duration_s), decode, weights
+            weighed = weighing is not None and "weigh" in self.capabilities
+            announce = m.Weigh(*fields, weighing) if weighed else m.Announce(*fields)
             protocol.announce(_checked(announce))
         return trial
 

@@ -40,7 +40,19 @@ typedef struct {
     int32_t targets;
     int32_t checkpoint_count;
     const int32_t *checkpoints;
+    int32_t weighs; /* 1 if the scores are log-likelihoods, which `striate_engine_weigh` needs */
 } striate_info;
+
+/* What is believed before a trial. A target's probability is the sum over the shifts of
+ * exp(log_prior + score), as a share of that sum over all targets plus exp(log_rest). */
+typedef struct {
+    int32_t count;          /* of shifts: 1 to 41 */
+    const double *shifts;   /* rising, within 20 analysis samples; positive is a late response */
+    const float *log_prior; /* (count, targets); -INFINITY rules a pair out */
+    float log_rest;         /* the weight of looking at no target */
+    float threshold;        /* the probability, above 0.5, at which the trial ends */
+    int32_t longest;        /* it ends at the last checkpoint within this window, or at the first */
+} striate_weighing;
 
 /* Checks and copies the model. A NULL `kernel` picks the fastest. */
 striate_status striate_engine_create(const striate_array *arrays, size_t count, const char *kernel,
@@ -61,6 +73,14 @@ striate_status striate_engine_reset(striate_engine *engine, int64_t next_sample)
 striate_status striate_engine_start(striate_engine *engine, double onset_sample,
                                     const double *prior);
 void striate_engine_cancel(striate_engine *engine);
+
+/* As `start`, but the trial is scored at several latencies, and `weighing`, which is copied, takes
+ * the place of the model's stopping rule. */
+striate_status striate_engine_weigh(striate_engine *engine, double onset_sample,
+                                    const striate_weighing *weighing);
+
+/* Writes a weighed trial's (count, targets) scores at its latest checkpoint. */
+striate_status striate_engine_evidence(const striate_engine *engine, float *evidence);
 
 /* As `start`, and writes the scores of every checkpoint that has arrived, even after the trial
  * stops; the rest are NaN. `scores` is (checkpoints, columns), and `branch_scores` is NULL or

@@ -1,0 +1,37 @@
+/* A likelihood branch's scores for a response that comes earlier or later than its templates.
+ *
+ * The components are multiplied with the templates at every whole lag, as running sums, and a
+ * shift between two lags is interpolated. Every shift reads the same samples, so their scores can
+ * be compared. */
+#ifndef STRIATE_LAGS_H
+#define STRIATE_LAGS_H
+
+#include "branch.h"
+
+enum {
+    MAX_SHIFT = 20, /* analysis samples, either way */
+    LAG_TAPS = 6,   /* of the interpolation */
+};
+
+typedef struct {
+    int first, count; /* the lags in use */
+    int summed;       /* template samples that are in `sums` */
+    float *sums;      /* (lags, width) */
+    float *products;  /* the same at the window being read, with the offsets */
+    float *delayed;   /* (block, components, lags) a few samples of z at every lag */
+    float *shifted;   /* (width) the products at one shift */
+} lags;
+
+void striate_lags_load(lags *self, loader *from, const branch *of);
+
+/* Begins a trial in which shifts from `least` to `most` will be read. */
+void striate_lags_restart(lags *self, const branch *of, double least, double most);
+
+/* Brings the products up to the window that the branch scored last. Windows must not shrink. */
+void striate_lags_advance(lags *self, const branch *of);
+
+/* Adds `weight` times the (targets) scores at a shift. A positive one is a late response. */
+void striate_lags_add_scores(lags *self, const branch *of, double shift, float weight,
+                             float *scores);
+
+#endif

@@ -13,7 +13,7 @@ _COMMANDS = {
     "Use": ("demo", "spell", "track", "paint", "snake", "silence"),
     "Set up": ("doctor", "pair", "timing-test", "preview"),
     "Calibrate and train": ("calibrate", "train", "tailor", "anneal"),
-    "Study": ("info", "evaluate", "replay", "report", "search", "export", "bench"),
+    "Study": ("info", "evaluate", "rehearse", "replay", "report", "search", "export", "bench"),
 }
 
 

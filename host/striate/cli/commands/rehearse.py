@@ -1,0 +1,120 @@
+"""`striate rehearse`."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
+from striate.cli.reading import Reader, reads_recordings
+
+if TYPE_CHECKING:
+    from striate.rehearsal import Rehearsal
+
+_SUMMED = "looks", "right", "wrong", "false_selections", "seconds", "idle_looks", "void_looks"
+_COLUMNS = {
+    "looks": ("Looks", "{}"),
+    "right": ("Right", "{}"),
+    "wrong": ("Wrong", "{}"),
+    "false_selections": ("False", "{}"),
+    "seconds": ("Seconds", "{:.0f}"),
+    "bits_per_min": ("Bits/min", "{:.1f}"),
+    "first_right_s": ("First right", "{:.1f} s"),
+}
+
+
+@reads_recordings
+def command(
+    read: Reader,
+    files: Annotated[list[Path], typer.Argument(help="Recordings in any format that is read.")],
+    calibration_blocks: Annotated[
+        int, typer.Option(metavar="N", min=0, help="How many of the first blocks calibrate.")
+    ] = 2,
+    model: Annotated[
+        Path | None,
+        typer.Option(metavar="M", help="Start from this model; calibration blocks adapt it."),
+    ] = None,
+    latency_s: Annotated[
+        float | None,
+        typer.Option("--latency", metavar="S", help="From onset to window; by default 0.14."),
+    ] = None,
+    window_s: Annotated[
+        float | None,
+        typer.Option("--window", metavar="S", help="The longest look; by default the bedside's."),
+    ] = None,
+    edge: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="Play in real time through this edge; local starts one here."
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="For the order of the targets.")] = 0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Play recorded people through the bedside's selection loop. Counts are sums over files."""
+    from striate.device import Device
+    from striate.rehearsal import rehearse
+    from striate_protocol.model import Model
+
+    first, rows = Model.load(model) if model else None, []
+    with ExitStack() as stack:
+        device = None
+        if edge is not None:
+            device = stack.enter_context(
+                Device.local() if edge == "local" else Device.connect(edge)
+            )
+        for path in files:
+            recording = read(path)
+            with progress(path.name) as advance:
+                result = rehearse(
+                    recording,
+                    calibration_blocks,
+                    model=first,
+                    latency_s=latency_s,
+                    window_s=window_s,
+                    device=device,
+                    seed=seed,
+                    progress=advance,
+                )
+            for text in result.notes:
+                note(f"{path.name}: {text}")
+            if result.void_looks:
+                note(f"{path.name}: {result.void_looks} looks were void (EEG missing or flat)")
+            rows.append({"file": str(path), "simulated": recording.simulated} | _row(result))
+    total = _total(rows)
+    if as_json:
+        print_json(total | {"files": rows})
+    else:
+        _print(rows, total)
+
+
+def _row(result: "Rehearsal") -> dict[str, Any]:
+    names = *_SUMMED, "bits_per_min", "first_right_s", "shift_s", "targets", "kernel"
+    selections = [vars(one) for one in result.selections]
+    return {name: getattr(result, name) for name in names} | {"selections": selections}
+
+
+def _total(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    firsts = [row["first_right_s"] for row in rows if row["first_right_s"] is not None]
+    return {name: sum(row[name] for row in rows) for name in _SUMMED} | {
+        "bits_per_min": sum(row["bits_per_min"] for row in rows) / len(rows),
+        "first_right_s": sum(firsts) / len(firsts) if firsts else None,
+        "kernel": rows[0]["kernel"],
+        "simulated": any(row["simulated"] for row in rows),
+    }
+
+
+def _print(rows: list[dict[str, Any]], total: dict[str, Any]) -> None:
+    named = [(Path(row["file"]).name, row) for row in rows] + [("All", total)] * (len(rows) > 1)
+    print_table(
+        ["File", *(heading for heading, _ in _COLUMNS.values())],
+        [
+            [name, *("" if row[k] is None else f.format(row[k]) for k, (_, f) in _COLUMNS.items())]
+            for name, row in named
+        ],
+    )
+    say(
+        f"{'Simulated EEG. ' * total['simulated']}Each look counts its window and 0.5 s. A false "
+        f"selection is one made in the {total['idle_looks']} looks at nothing."
+    )

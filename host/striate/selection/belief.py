@@ -1,0 +1,108 @@
+"""A hidden Markov model of what the person means, and of how late their response comes.
+
+Its state is a shift of the latency, and either a key or "nothing". Between two looks the person
+may change their mind, look away or come back, and the latency may drift or jump. A look's scores
+are log-likelihood ratios against looking at nothing.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from striate.arrays import Floats
+
+SHIFTS_S = np.linspace(-0.035, 0.035, 29)
+"""How much later than in the calibration a response may come."""
+
+_CHANGE = 0.04
+"""The chance that the person turns to another key between two looks,"""
+_LEAVE = 0.02
+"""and that they look away."""
+_RETURN, _LEAST_RETURN = 0.1, 0.002
+"""The chance that one who looks at nothing turns to a key: at first, and after a long while."""
+_RETURN_FADING = 0.7
+_LAPSE = 0.05
+"""The share of looks that show no response, although the person still means the key."""
+_JITTER_S = 0.0015
+"""Of a single look about the lasting shift."""
+_DRIFT_S = 0.001
+_JUMP = 0.003
+"""The chance, between two looks, that the latency takes any new value."""
+_FIRST_SPREAD_S = 0.002
+_FIRST_DOUBT = 0.1
+
+
+def _blur(spread_s: float) -> Floats:
+    """(shifts, shifts) from each row's shift to the columns'."""
+    near: Floats = np.exp(-0.5 * (np.subtract.outer(SHIFTS_S, SHIFTS_S) / spread_s) ** 2)
+    near /= near.sum(axis=1, keepdims=True)
+    return near
+
+
+_JITTER, _DRIFT = _blur(_JITTER_S), _blur(_DRIFT_S)
+
+
+def doubted(over_shifts: Floats, share: float) -> Floats:
+    """(shifts, ...) with this share spread evenly over the shifts."""
+    mixed: Floats = (1 - share) * over_shifts + share * over_shifts.mean(axis=0)
+    return mixed
+
+
+def first_shifts() -> Floats:
+    """(shifts,) before any look: probably as in the calibration."""
+    return doubted(_blur(_FIRST_SPREAD_S)[len(SHIFTS_S) // 2], _FIRST_DOUBT)
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    joint: Floats
+    """(shifts, keys + 1) probabilities; the last column is looking at nothing."""
+
+    @classmethod
+    def fresh(cls, shifts: Floats, prior: Floats, nothing: float) -> Self:
+        return cls(np.outer(shifts, np.append((1 - nothing) * prior, nothing)))
+
+    @property
+    def keys(self) -> Floats:
+        found: Floats = self.joint[:, :-1].sum(axis=0)
+        return found
+
+    @property
+    def nothing(self) -> float:
+        return float(self.joint[:, -1].sum())
+
+    @property
+    def shifts(self) -> Floats:
+        found: Floats = self.joint.sum(axis=1)
+        return found
+
+    def weights(self) -> tuple[Floats, float]:
+        """(shifts, keys) that the next look shows such a response, and that it shows none."""
+        responding = (1 - _LAPSE) * _JITTER.T @ self.joint[:, :-1]
+        return responding, 1 - float(responding.sum())
+
+    def after(self, scores: Floats) -> tuple[Self, Floats]:
+        """Given a look's (shifts, keys) scores; and for each key, were it meant, the chance that
+        the look shows a response to it.
+        """
+        possible = self.keys > 0
+        top = scores[:, possible].max(initial=0)
+        # With the floor, a look that overwhelms all else still leaves what an undo can revive.
+        ratios, none = np.exp(np.clip(scores - top, -200, 0)), np.exp(max(-top, -200))
+        responding = self.joint[:, :-1] * (1 - _LAPSE) * (_JITTER @ ratios)
+        joint = self.joint * none
+        joint[:, :-1] = responding + _LAPSE * joint[:, :-1]
+        seen = responding.sum(axis=0) / np.maximum(joint[:, :-1].sum(axis=0), 1e-300)
+        return type(self)(joint / joint.sum()), seen
+
+    def next(self, prior: Floats, idle_looks: int) -> tuple[Self, Floats]:
+        """Before the next look; and for each key, were it meant then, the chance that it is now."""
+        joint = doubted(_DRIFT.T @ self.joint, _JUMP)
+        keys, nothing = joint[:, :-1], joint[:, -1]
+        returning = max(_RETURN * _RETURN_FADING**idle_looks, _LEAST_RETURN) * nothing
+        meaning = keys.sum(axis=1)
+        stayed = (1 - _CHANGE - _LEAVE) * keys
+        keys = stayed + np.outer(_CHANGE * meaning + returning, prior)
+        moved = np.column_stack([keys, nothing - returning + _LEAVE * meaning])
+        return type(self)(moved), stayed.sum(axis=0) / np.maximum(keys.sum(axis=0), 1e-300)

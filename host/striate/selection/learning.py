@@ -1,0 +1,105 @@
+"""What supplies the selector's model and learns from its looks, and the learner that does so for
+a calibrated person.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from striate.arrays import Floats
+from striate.decoders import TrainSettings
+from striate.decoders.likelihood import Adapter
+from striate.decoders.settings import LATENCY_S
+from striate_protocol.model import Model
+
+WINDOW_S = 2.0
+"""The longest look. The bedside's calibration trials are as long, so that the forecast holds."""
+
+_OPEN_TO_UNDO = 2
+_BATCH = 6
+
+
+def training_settings(window_s: float = WINDOW_S, latency_s: float = LATENCY_S) -> TrainSettings:
+    """The model's own stopping rule serves the cued check, and an edge too old to weigh looks."""
+    return TrainSettings("likelihood", "default", window_s, latency_s, "confident", 0.02, idle=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """The raw EEG of one trial, to the end of the response, and the target that it is taken for."""
+
+    eeg_uv: Floats
+    onset_sample: float
+    target: int
+    """The model's: the code that the key showed."""
+
+
+class Learner(Protocol):
+    """Only `model` may take long. Whoever runs the looks calls it whenever `stale` is set."""
+
+    stale: bool
+
+    def model(self) -> Model:
+        """The model for the looks from now on."""
+
+    def offer(self, looks: Sequence[Look]) -> None:
+        """A selection has acted. These are the looks that led to it, which may be none."""
+
+    def retract(self) -> None:
+        """The person undid the latest selection that was offered and not yet retracted."""
+
+    def reset(self) -> None:
+        """What was learnt in use may be misleading."""
+
+
+class Decoder:
+    """Adapts a calibrated model. It notes what should change at no cost; `model` does the work."""
+
+    def __init__(self, calibrated: Model) -> None:
+        self.calibrated = calibrated
+        self.on_edge = calibrated
+        self.stale = False
+        """Whether it is time for another `model`."""
+        self.left_out: frozenset[str] = frozenset()
+        self._adapter = Adapter(calibrated)
+        self._cued: list[Look] = []
+        self._offered: list[Sequence[Look]] = []
+        self._forgetting = False
+
+    def start_from(self, cued: Collection[Look]) -> None:
+        """Take today's check as part of the calibration, which `reset` then leads back to."""
+        self._cued = list(cued)
+        self.reset()
+
+    def offer(self, looks: Sequence[Look]) -> None:
+        """They are learnt from only if the person has not corrected them a few selections later."""
+        self._offered.append(looks)
+        self.stale |= len(self._offered) >= _BATCH + _OPEN_TO_UNDO
+
+    def retract(self) -> None:
+        del self._offered[-1:]
+
+    def reset(self) -> None:
+        self._offered, self._forgetting, self.stale = [], True, True
+
+    def leave_out(self, channels: Collection[str]) -> None:
+        self.stale |= self.left_out != set(channels)
+        self.left_out = frozenset(channels)
+
+    def faulty_channels(self, eeg_uv: Floats) -> tuple[str, ...]:
+        return self._adapter.faulty_channels(eeg_uv)
+
+    def model(self) -> Model:
+        adapter, self.stale = self._adapter, False
+        adapter.leave_out(self.left_out)
+        looks: list[Look] = []
+        if self._forgetting:
+            self._forgetting = False
+            adapter.reset()
+            looks += self._cued
+        while len(self._offered) > _OPEN_TO_UNDO:
+            looks += self._offered.pop(0)
+        for look in looks:
+            # The selector has judged these already, and from more than each one's own EEG.
+            adapter.learn(look.eeg_uv, look.onset_sample, look.target, cued=True)
+        return adapter.model()

@@ -1,0 +1,245 @@
+"""Turns looks into selections: it plans each look, hears its scores, and says what was meant."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from striate.arrays import Floats, Ints
+from striate.selection.belief import SHIFTS_S, Belief, doubted, first_shifts
+from striate.selection.learning import Learner, Look
+from striate_protocol import messages as m
+
+Purpose = Literal["choose", "confirm", "wake"]
+
+SURE = 0.95
+"""A key is selected once it is this likely at the end of a look."""
+FRUITLESS_BEFORE_RESET = 16
+
+_SURE_EARLY = 0.99
+"""A look that may end at any checkpoint has many chances to be wrong, so it needs more."""
+_EARLY_NOTHING = 10.0
+"""For the same reason, looking at nothing counts this many times over until the look is whole."""
+_NOTHING: dict[Purpose, float] = {"choose": 0.1, "confirm": 0.3, "wake": 0.9}
+"""The chance, before the first look, that the person looks at no key."""
+_DOUBT = 0.2
+"""The chance that the latency has jumped, after an undo and before a confirmation."""
+_RIGHT_YET_UNDONE = 0.005
+_LEAST_TO_LEARN = 0.8
+_MOST_LOOKS_KEPT = 8
+_MOST_UNDONE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The next look: what to show, and what to tell the edge."""
+
+    codes: Ints
+    """(keys,) which target's flicker each key shows."""
+    weighing: m.Weighing
+    prior: Floats
+    """(targets,) for an edge or a model that cannot weigh, which then decides each look alone."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Where a choice stands after a look."""
+
+    outcome: Literal["selected", "unsure", "idle", "void"]
+    leading: int | None = None
+    """The likeliest key."""
+    confidence: float = 0.0
+    """Its probability."""
+    looks: int = 0
+    """How many the choice has had since the person last looked at nothing, void ones aside."""
+    window_s: float = 0.0
+    """Of this look."""
+    reason: str = ""
+    """Why the look was void."""
+
+    @property
+    def key(self) -> int | None:
+        """The key that was selected."""
+        return self.leading if self.outcome == "selected" else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Heard:
+    look: Look | None
+    codes: Ints
+    seen: Floats
+    """(keys,) were it meant, the chance that this look shows a response to it."""
+    stayed: Floats
+    """(keys,) were it meant at this look, the chance that it was at the one before."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Selected:
+    looks: list[Look]
+    if_undone: Floats
+    """(shifts,) how much likelier each becomes if the selection was wrong."""
+
+
+class Selector:
+    """`begin` a choice; then `plan`, show and `hear` looks until one selects a key.
+
+    If the selection acts, `accept` it; `undo` says that the last accepted one was wrong. With
+    `reassigns` the caller can show any code on any key, and a repeated or confirming look gets
+    another assignment. `rate_hz` is that of the looks' EEG.
+    """
+
+    def __init__(
+        self,
+        keys: int,
+        learner: Learner | None = None,
+        rate_hz: float = 0.0,
+        *,
+        reassigns: bool = False,
+    ) -> None:
+        self.learner = learner
+        self.fruitless = 0
+        """Looks since the last accepted selection that were neither idle nor void."""
+        self._keys, self._rate_hz, self._reassigns = keys, rate_hz, reassigns
+        self._random = np.random.default_rng(0)
+        self._belief = Belief.fresh(first_shifts(), np.full(keys, 1 / keys), 0.0)
+        self._selected: _Selected | None = None
+        self._accepted: deque[_Selected] = deque(maxlen=_MOST_UNDONE)
+        self._codes = np.arange(keys)
+        self._idle_looks = 0
+        self.begin()
+
+    @property
+    def shift_s(self) -> float:
+        """How much later than in the calibration the responses seem to come."""
+        return _peak_s(self._belief.shifts)
+
+    def begin(self, prior: Floats | None = None, purpose: Purpose = "choose") -> None:
+        """A fresh choice, with a weight for each key. Only the latency is carried over."""
+        weights = np.ones(self._keys) if prior is None else np.asarray(prior, np.float64)
+        shifts = self._belief.shifts
+        if purpose == "confirm":
+            shifts = doubted(shifts, _DOUBT)
+        self._prior, self._purpose = weights / weights.sum(), purpose
+        self._belief = Belief.fresh(shifts, self._prior, _NOTHING[purpose])
+        self._heard: deque[_Heard] = deque(maxlen=_MOST_LOOKS_KEPT)
+        self._stayed: Floats = np.zeros(self._keys)
+        self._looks = self._idle_looks = 0
+        self._assign()
+
+    def plan(self, longest_s: float | None = None) -> Plan:
+        """`longest_s` limits the look's window, if it cannot be as long as the model's."""
+        responding, silent = self._belief.weights()
+        rest = _EARLY_NOTHING * silent
+        key_of_code = np.argsort(self._codes)
+        with np.errstate(divide="ignore"):
+            table = m.pack_table(np.log(responding[:, key_of_code]))
+        shifts_s = tuple(SHIFTS_S.tolist())
+        weighing = m.Weighing(shifts_s, table, float(np.log(rest)), _SURE_EARLY, longest_s)
+        return Plan(self._codes, weighing, self._prior[key_of_code])
+
+    def hear(self, decision: m.Decision, look: Look | None = None) -> Verdict:
+        """The edge's answer to the last `plan`, and the look's EEG if it is to be learnt from.
+
+        After a selection a fresh choice among the same keys has begun.
+        """
+        if decision.outcome not in ("selected", "unsure", "idle"):
+            return Verdict("void", looks=self._looks, reason=decision.reason)
+        self._selected = None
+        self._looks += 1
+        if isinstance(decision, m.Evidence):
+            verdict = self._weigh(decision, look)
+        else:
+            verdict = self._follow(decision, look)
+        if verdict.outcome == "idle":
+            self._looks, self._idle_looks = 0, self._idle_looks + 1
+        else:
+            self._idle_looks, self.fruitless = 0, self.fruitless + 1
+        if verdict.key is not None:
+            self._selected = self._selection(verdict.key)
+        elif verdict.outcome == "unsure" and self.fruitless == FRUITLESS_BEFORE_RESET:
+            self.reset()
+        self._belief, self._stayed = self._belief.next(self._prior, self._idle_looks)
+        if verdict.key is not None:
+            self.begin(self._prior, "wake" if self._purpose == "wake" else "choose")
+        else:
+            self._assign()
+        return verdict
+
+    def accept(self) -> None:
+        """The last look's selection has acted."""
+        selected, self._selected, self.fruitless = self._selected, None, 0
+        if selected is not None:
+            self._accepted.append(selected)
+            if self.learner:
+                self.learner.offer(selected.looks)
+
+    def undo(self) -> None:
+        """The last accepted selection was wrong, so the latency may be other than was thought."""
+        self._selected, self.fruitless = None, 0
+        if not self._accepted:
+            return
+        joint = self._belief.joint * self._accepted.pop().if_undone[:, None]
+        self._belief = Belief(doubted(joint / joint.sum(), _DOUBT))
+        if self.learner:
+            self.learner.retract()
+
+    def reset(self) -> None:
+        """Forget what was learnt in use, and doubt the latency."""
+        self._accepted.clear()
+        self._belief = Belief(doubted(self._belief.joint, _DOUBT))
+        if self.learner:
+            self.learner.reset()
+
+    def _weigh(self, evidence: m.Evidence, look: Look | None) -> Verdict:
+        scores = m.unpack_table(len(SHIFTS_S), evidence.scores)
+        if scores.shape[1] != self._keys or not np.isfinite(scores).all():
+            raise m.MessageError(f"the edge's scores are not those of {self._keys} keys")
+        self._belief, seen = self._belief.after(scores[:, self._codes])
+        self._heard.append(_Heard(look, self._codes, seen, self._stayed))
+        keys = self._belief.keys
+        leading = int(keys.argmax())
+        verdict = Verdict("unsure", leading, float(keys[leading]), self._looks, evidence.window_s)
+        if verdict.confidence >= SURE:
+            return replace(verdict, outcome="selected")
+        return replace(verdict, outcome="idle") if self._belief.nothing > 0.5 else verdict
+
+    def _follow(self, decision: m.Decision, look: Look | None) -> Verdict:
+        """With no scores there is nothing to carry, and the edge's decision stands."""
+        self._heard.clear()
+        verdict = Verdict("unsure", looks=self._looks, window_s=decision.window_s)
+        if decision.target is None:
+            return replace(verdict, outcome="idle") if decision.outcome == "idle" else verdict
+        self._heard.append(_Heard(look, self._codes, np.ones(self._keys), self._stayed))
+        key = int(np.argsort(self._codes)[decision.target])
+        return replace(verdict, outcome="selected", leading=key, confidence=decision.confidence)
+
+    def _selection(self, key: int) -> _Selected:
+        """Its looks are moved by the latency's shift, so the model keeps the calibration's time."""
+        right, shifts = self._belief.joint[:, key], self._belief.shifts
+        late = _peak_s(right) * self._rate_hz
+        looks: list[Look] = []
+        meant = 1.0
+        for heard in reversed(self._heard):
+            if heard.look and meant * heard.seen[key] >= _LEAST_TO_LEARN:
+                onset, code = heard.look.onset_sample + late, int(heard.codes[key])
+                looks.insert(0, Look(heard.look.eeg_uv, onset, code))
+            meant *= heard.stayed[key]
+        wrong = np.maximum(1 - right / np.maximum(shifts, 1e-300), 0)
+        return _Selected(looks, wrong + _RIGHT_YET_UNDONE)
+
+    def _assign(self) -> None:
+        """A first look shows the board as calibrated, and so does the wake key, whose code is
+        chosen for being far from the alpha rhythm. In any other look every key changes its code.
+        """
+        again = self._purpose == "confirm" or (self._purpose == "choose" and self._looks > 0)
+        before, self._codes = self._codes, np.arange(self._keys)
+        if self._reassigns and again:
+            order = self._random.permutation(self._keys)
+            self._codes[order] = before[np.roll(order, 1)]
+
+
+def _peak_s(over_shifts: Floats) -> float:
+    """The mean shift around the likeliest one."""
+    near = over_shifts * (np.abs(SHIFTS_S - SHIFTS_S[over_shifts.argmax()]) < 0.006)
+    return float(near @ SHIFTS_S / max(near.sum(), 1e-300))

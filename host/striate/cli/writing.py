@@ -27,4 +27,6 @@ def check_output(
     if output.exists() and not overwrite:
         raise StriateError(f"{output} exists: give another {flag}, or --overwrite")
     if not output.parent.is_dir():
-        raise StriateError(f"there is no folder {output.parent}: make it, or give another {flag}")
+        raise StriateError(
+            f"there is no folder {output.parent}: give {flag} in a folder that exists"
+        )

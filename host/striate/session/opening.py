@@ -21,7 +21,8 @@ def open_loop(
         raise StriateError(
             "no amplifier is named: give --board (`striate doctor` looks for one), or --simulate"
         )
+    blind = None if display else person.open_display(None)  # refused before anything is opened
     with person.open_device(edge) as device:
         device.configure(board)
-        with closing(person.open_display(display)) as screen:
+        with closing(blind or person.open_display(display)) as screen:
             yield FrameLoop(screen, device, person, tell)

@@ -40,6 +40,7 @@ def test_two_dask_workers_give_the_single_process_result():
     alone, _ = run()
     local = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        cluster.wait_for_workers(2)
         spread, study = run(scheduler=cluster.scheduler_address)
         with Client(cluster) as client:
             executed = client.run(lambda dask_worker: dask_worker.state.executed_count)

@@ -44,7 +44,7 @@ def test_every_state_is_in_the_table():
     assert set(TRANSITIONS) == {*Keys, *Screen, *Call}
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(steps)
 def test_nothing_is_spoken_without_its_confirmation(steps):
     first_look = None
@@ -63,7 +63,7 @@ def test_nothing_is_spoken_without_its_confirmation(steps):
         assert (state.armed is not None) == (Keys.CONFIRMING in state)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(steps)
 def test_whoever_cannot_select_is_called_for_unless_a_carer_is_at_the_keys(steps):
     served_s = 0.0

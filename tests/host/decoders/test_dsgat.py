@@ -115,7 +115,7 @@ def test_the_live_dot_comes_to_rest_on_the_block_looked_at(model):
 
     with open_loop(SimulatedPerson(Participant(session=2))) as loop:
         loop.edge.upload(model, 60)
-        loop.look_at(target)
+        loop.cue(target)
         select(loop, paint, 1.0, 3.0)
     (dot,) = (shape for shape in frames[-1].overlay if isinstance(shape, Disc))
     assert dot.centre_deg == pytest.approx(MOSAIC.patches.bounds_deg(target.patch)[0])

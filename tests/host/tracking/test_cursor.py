@@ -5,6 +5,7 @@ import pytest
 
 from striate.outlet import Click, Motion
 from striate.session.frame_loop import Stopped
+from striate.session.person import RealPerson
 from striate.simulation import Condition
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import Dwell
@@ -52,13 +53,14 @@ def faults(stage):
     def heal():
         participant.condition = Condition()
 
+    person = stage.loop.person
     return {
         "link": (stage.edge.cut, stage.edge.mend),
         "amplifier": (stage.edge.unplug, stage.edge.plug),
         "flat": (lambda: spoil("flat"), heal),
         "samples stop": (
-            lambda: setattr(stage.loop, "participant", None),
-            lambda: (participant.restart(), setattr(stage.loop, "participant", participant)),
+            lambda: setattr(stage.loop, "person", RealPerson()),
+            lambda: (participant.restart(), setattr(stage.loop, "person", person)),
         ),
     }
 

@@ -53,6 +53,8 @@ def test_a_serial_adapter_that_comes_back_is_opened_again(tmp_path, monkeypatch)
             assert listener.accept() is None
             port.symlink_to(second.edge_port)
             assert listener.accept() is None
+            # Opening a port discards what waits on it, and this host knocks only once.
+            until(lambda: listener.descriptors() != ([], []))
             host, edge = join(listener, f"serial://{second.host_port}")
             with host, edge:
                 edge.send(b"back")

@@ -66,3 +66,9 @@ def test_a_noisy_line_is_reported():
     with edge_process("tcp://127.0.0.1:0") as address:
         findings = list(doctor.check_link(Noisy(address), remote=False))
     assert any("lost or damaged" in found.finding for found in findings)
+
+
+def test_sound_that_cannot_be_played_does_not_pass(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    found = next(found for found in doctor.examine(None, False) if found.area == "sound")
+    assert found.level == "warning" and "no speech or alarm" in found.cure

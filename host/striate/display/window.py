@@ -12,7 +12,7 @@ from striate.display.frame import PAGE_DEG, Frame
 from striate.display.latencies import stored_latency_s
 from striate.display.refresh import CURE, FlipCounter, Refresh, measure_refresh
 from striate.display.settings import DisplaySettings
-from striate_protocol.clock import Clock, SystemClock
+from striate_protocol.clock import NS_PER_S, Clock, SystemClock
 
 _WINDOW_PX = (1280, 720)
 _APIS = (("gl", 3, 3), ("gles", 3, 1))
@@ -51,6 +51,7 @@ class PygletDisplay:
 
         self._window, self._clock = window, clock
         self._keys: list[str] = []
+        self._reset_second = 0
         self._frame = Frame()
         window.push_handlers(
             on_text=self._on_text, on_key_press=self._on_key_press, on_close=self._on_close
@@ -85,6 +86,7 @@ class PygletDisplay:
 
     def keys(self) -> list[str]:
         self._window.dispatch_events()
+        self._hold_off_screen_saver()
         keys, self._keys = self._keys, []
         return keys
 
@@ -102,6 +104,15 @@ class PygletDisplay:
             self._window.switch_to()
         self._renderer.draw(frame)
         self._frame = frame
+
+    def _hold_off_screen_saver(self) -> None:
+        """An X server blanks by its own timer, whatever a desktop has promised."""
+        server = getattr(self._window, "_x_display", None)
+        if server and (second := self._clock.now_ns() // NS_PER_S) != self._reset_second:
+            from pyglet.libs.x11 import xlib
+
+            self._reset_second = second
+            xlib.XResetScreenSaver(server)
 
     def _flip(self) -> int:
         self._window.flip()

@@ -1,5 +1,8 @@
 """Real edge processes, on BrainFlow's synthetic board."""
 
+import signal
+import threading
+
 import numpy as np
 import pytest
 
@@ -88,3 +91,24 @@ def test_a_real_edge_goes_on_serving_after_garbage_on_its_socket():
             assert b"no Striate frame" in stranger.receive(30)
         assert first_answer(device, 3) == 3
         assert edge.process is process
+
+
+def test_a_hung_edge_and_a_failed_link_thread_are_both_replaced(monkeypatch):
+    monkeypatch.setattr("striate.device.host_protocol._DEAD_NS", 2 * 10**9)
+    edge = LocalEdge()
+    with Device(edge) as device:
+        device.configure(BoardSettings("simulated", CHANNELS))
+        device.upload(model(), 60)
+        (hung := edge.process).send_signal(signal.SIGSTOP)
+        assert hung.wait(60) == -signal.SIGKILL
+        assert first_answer(device, 2) == 2
+        protocol, failed = device._link_thread.protocol, threading.Event()
+
+        def fail(*_):
+            del protocol.receive
+            failed.set()
+            raise KeyError("a bug")
+
+        protocol.receive = fail
+        assert failed.wait(60)
+        assert first_answer(device, 1) == 1

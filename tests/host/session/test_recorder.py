@@ -98,3 +98,13 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     (tmp_path / "r.xdf").write_bytes(newer)
     with pytest.raises(StriateError, match=r"format 2, .* up to 1: upgrade"):
         read_run(tmp_path / "r.xdf")
+
+
+def test_a_control_character_in_a_channels_name_spoils_no_recording(tmp_path):
+    path, setup = tmp_path / "r.xdf", Setup(("O\x01z", "O\x002"), 250.0, 60.0)
+    recorder = Recorder(path, setup, 0)
+    recorder.add_samples(Samples(0, 0, 4e6, np.ones((2, 9))))
+    recorder.close()
+    assert pyxdf.load_xdf(path)[0][0]["time_series"].shape == (9, 2)
+    path.write_bytes(path.read_bytes().replace(b">O?z<", b">O\x01z<"))  # as the release wrote it
+    assert read_run(path).builder.recording().channels == setup.channels

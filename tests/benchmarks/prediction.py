@@ -7,7 +7,6 @@ The constants were tuned on other text: the English training text of Debian's da
 """
 
 import re
-import string
 import sys
 import time
 from importlib.util import find_spec
@@ -15,7 +14,7 @@ from pathlib import Path
 
 from striate.bedside.writing.keyboard import Keyboard
 from striate.demo.typist import selections
-from striate.language import Predictor, english
+from striate.language import ENGLISH, Predictor, english
 from striate.language.text import sentences
 
 FORTUNES = Path("/usr/share/games/fortunes")
@@ -52,7 +51,7 @@ def literature():
 
 
 def needed(message, predictor):
-    return selections(Keyboard(string.ascii_lowercase, predictor), message)
+    return selections(Keyboard(ENGLISH, predictor), message)
 
 
 def saving(messages, predictor, learning=False):

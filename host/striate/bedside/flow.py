@@ -18,6 +18,8 @@ from striate.bedside.setup.short_check import short_check
 from striate.bedside.signal.decoding import Decoder
 from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
 from striate.bedside.signal.supervisor import TrialSupervisor
+from striate.bedside.sound.recorded import keep_recordings
+from striate.bedside.speaking import use_language, with_language
 from striate.bedside.states import Call, Event
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.spelling_loop import SpellingLoop
@@ -48,6 +50,8 @@ class FlowOptions:
     """Used if nobody is there to ask, and there is no profile yet."""
     arguments: tuple[str, ...] = ()
     """Of the command line, with which the guardian starts the speller again."""
+    recorded_phrases: Path | None = None
+    """A folder of WAV files, to be copied into the profile."""
 
 
 @dataclass
@@ -103,7 +107,7 @@ class Flow:
         composer = console.work(loading, partial(Composer, profile, console.voice))
         self._summary.said = composer.said
         with closing(composer):
-            fixed = self._hooks.amplifier(profile, composer.keyboard.alphabet)
+            fixed = self._hooks.amplifier(profile, composer.keyboard)
             board = fixed or console.person.board or profile.settings.board
             console.trouble = "the edge device or the amplifier was not found"
             amplifier.connect(console, profile.settings.edge or None)
@@ -150,10 +154,14 @@ class Flow:
         console.attended &= not self._alone
         if self._alone or Marks(profile.folder).stranded():
             console.state.fire(Event.RELY)
+        voice = with_language(console, profile.settings, settings.language).voice
+        console.remember(profile, replace(settings, voice=options.changes.get("voice", voice)))
+        use_language(console, profile)
         if options.words or options.english:
             profile.keep_word_list(options.words)
-        console.remember(profile, settings)
-        console.voice.speaker.voice = settings.voice
+        if options.recorded_phrases:
+            count = keep_recordings(options.recorded_phrases, profile.recorded_phrases_path)
+            console.tell(f"Recorded phrases kept: {count}")
         if settings.screen_deg:
             console.screen = replace(console.screen, width_deg=settings.screen_deg)
         console.tell(f"Profile {profile.name}, in {profile.folder}")
@@ -218,6 +226,7 @@ class Flow:
         decoder: Decoder,
     ) -> None:
         console = self._console
+        console.aside(composer.follow_language)
         asked, self._record_to = self._record_to, None
         recording = DayRecording(console, profile, profile.layout.paradigm.spec, asked)
         with ExitStack() as stack, closing(recording):

@@ -3,6 +3,7 @@
 from striate.bedside.console import CarerConsole
 from striate.bedside.profile import Profile
 from striate.bedside.writing.composer import Turn
+from striate.bedside.writing.keyboard import Keyboard
 from striate.bedside.writing.keys import Key
 from striate.device import BoardSettings
 
@@ -10,7 +11,7 @@ from striate.device import BoardSettings
 class Hooks:
     """Each is called on the frame loop, and may raise `Stopped` to quit."""
 
-    def amplifier(self, profile: Profile, alphabet: str) -> BoardSettings | None:
+    def amplifier(self, profile: Profile, keyboard: Keyboard) -> BoardSettings | None:
         """One that is not the carer's to choose."""
         return None
 

@@ -1,17 +1,19 @@
 """One person's folder: settings, decoder, phrases and words, readable by its owner alone."""
 
-import re
 import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
 import msgspec
+import regex
 
 from striate.bedside.boards.layout import Layout, keyboard_layout
 from striate.bedside.writing.keyboard import MAX_PHRASE_CHARACTERS
 from striate.bedside.writing.keys import PHRASE_KEYS
-from striate.language import Lexicon, english, read_word_list
+from striate.language import Language, Lexicon, built_in_lexicon, load_language, read_word_list
+from striate.language.phrases import FIRST_PHRASES
+from striate.language.text import tidy
 from striate.session.recorder import new_recording_path
 from striate.textfile import read_text
 from striate_protocol.errors import StriateError
@@ -25,15 +27,13 @@ CONTRAST_RANGE = (0.2, 1.0)
 QUOTA_RANGE_GB = (0.001, 10_000.0)
 SHIFT_RANGE_S = (0.5, 5.0)
 
-_NAME = re.compile(rf"\w[\w .'-]{{0,{MAX_NAME_CHARACTERS - 1}}}(?<![ .])")
+_NAME = regex.compile(
+    r"(?!\p{M})[\w\p{N}][\w\p{N} .'\u2019\u00b7\u30fb-]"
+    rf"{{0,{MAX_NAME_CHARACTERS - 1}}}(?<![ .])"
+)
+"""Letters of any script with their marks and joiners, digits, and the signs that names have."""
 _SMALL_FILE_BYTES = 2**20
 _SCREEN_RANGE_DEG = (5.0, 180.0)
-_FIRST_PHRASES = (
-    "I am in pain", "I need suction", "I need the toilet", "Please move me", "I am thirsty",
-    "I am hungry", "I am too hot", "I am too cold", "I feel sick", "I am tired", "Wipe my eyes",
-    "Light on, please", "Light off, please", "Call my family", "Please wait", "That was a mistake",
-    "I don't know", "Thank you", "I love you", "Hello", "Goodbye",
-)  # fmt: skip
 
 
 class ProfileError(StriateError):
@@ -46,6 +46,7 @@ class Settings:
     shift_s: float = 1.0
     """The pause in which the person finds the next key."""
     record: bool = True
+    language: str = "en"
     voice: str = ""
     hid: bool = False
     """Whether the edge also types on another computer, as a USB keyboard."""
@@ -102,12 +103,13 @@ class Profile:
         """The EEG that the model was trained on, if recording was on."""
         self.unfinished_path = folder / "unfinished.xdf"
         self._settings_path = folder / "profile.json"
-        self._phrases_path = folder / "phrases.txt"
-        self._words_path = folder / "words.txt"
+        self.recorded_phrases_path = folder / "recorded-phrases"
+        self.settings = Settings()
+        self._languages: dict[str, Language] = {}
         if not self._settings_path.exists():
             folder.mkdir(mode=0o700, exist_ok=True)
-            if not self._phrases_path.exists():
-                self.keep_phrases(_FIRST_PHRASES)
+            if not self.language_path("phrases").exists():
+                self.keep_phrases(FIRST_PHRASES)
             self.keep(Settings())
         self.settings = _read_settings(self._settings_path)
 
@@ -115,6 +117,17 @@ class Profile:
     def layout(self) -> Layout:
         """The board that the settings name; the same object until they name another."""
         return keyboard_layout()
+
+    @property
+    def language(self) -> Language:
+        if (code := self.settings.language) not in self._languages:
+            self._languages[code] = load_language(code)
+        return self._languages[code]
+
+    def language_path(self, stem: str) -> Path:
+        """Each language has its own phrases and words, so that a change of language loses none."""
+        code = self.language.code
+        return self.folder / (f"{stem}.txt" if code == "en" else f"{stem}-{code}.txt")
 
     def keep(self, settings: Settings) -> None:
         self.settings = settings
@@ -129,9 +142,14 @@ class Profile:
         return new_recording_path(self.folder / "recordings")
 
     def phrases(self) -> tuple[str, ...]:
-        path = self._phrases_path
+        """Until they are edited in another language, they are those of `phrases.txt`: the
+        built-in ones translated, and the person's own as they are."""
+        own = self.language_path("phrases")
+        path = own if own.exists() else self.folder / "phrases.txt"
         text = read_text(path, limit_bytes=_SMALL_FILE_BYTES) if path.exists() else ""
         lines = (" ".join(line.split()) for line in text.splitlines())
+        if path != own:
+            lines = (self.language.tr(line) if line in FIRST_PHRASES else line for line in lines)
         phrases = tuple(dict.fromkeys(filter(None, lines)))
         if len(phrases) > PHRASE_KEYS or any(len(p) > MAX_PHRASE_CHARACTERS for p in phrases):
             raise ProfileError(
@@ -141,18 +159,21 @@ class Profile:
         return phrases
 
     def keep_phrases(self, phrases: tuple[str, ...]) -> None:
-        write_atomically(self._phrases_path, "".join(f"{line}\n" for line in phrases).encode())
+        write_atomically(
+            self.language_path("phrases"), "".join(f"{line}\n" for line in phrases).encode()
+        )
 
     def lexicon(self) -> Lexicon:
-        return read_word_list(self._words_path) if self._words_path.exists() else english()
+        path, language = self.language_path("words"), self.language
+        return read_word_list(path, language) if path.exists() else built_in_lexicon(language)
 
     def keep_word_list(self, path: Path | None) -> None:
-        """Predict from a copy of this list; with None, from English again."""
+        """Predict from a copy of this list; with None, from the built-in words again."""
         if path is None:
-            self._words_path.unlink(missing_ok=True)
+            self.language_path("words").unlink(missing_ok=True)
         else:
             read_word_list(path)
-            write_atomically(self._words_path, path.read_bytes())
+            write_atomically(self.language_path("words"), path.read_bytes())
 
 
 class Profiles:
@@ -175,8 +196,8 @@ class Profiles:
 
     def find(self, name: str) -> Profile | None:
         """The profile of that name in any case; nothing is made or changed."""
-        wanted = unicodedata.normalize("NFC", name.strip()).casefold()
-        found = (old for old in self.names() if old.casefold() == wanted)
+        wanted = tidy(name.strip()).casefold()
+        found = (old for old in self.names() if tidy(old).casefold() == wanted)
         return next((Profile(self._folder / old) for old in found), None)
 
     def open(self, name: str) -> Profile:
@@ -185,7 +206,7 @@ class Profiles:
         if not _NAME.fullmatch(name):
             raise ProfileError(
                 f"{name[:40]!r} cannot name a profile: use 1 to {MAX_NAME_CHARACTERS} letters, "
-                "digits, spaces and hyphens"
+                "digits, spaces, apostrophes and hyphens"
             )
         profile = self.find(name) or Profile(self._folder / name)
         if profile.name != self.last():

@@ -19,6 +19,8 @@ from striate.bedside.writing.keys import Action, Key
 from striate.demo.typist import next_key, selections
 from striate.device import BoardSettings, Event, Samples
 from striate.display import DisplaySettings
+from striate.language import translatable
+from striate.language.text import tidy
 from striate.session.frame_loop import Stopped
 from striate.simulation import Participant
 from striate.simulation.person import SimulatedPerson
@@ -29,7 +31,8 @@ from striate_protocol.storage import data_folder
 Wish = str | Action | float
 """A message to write and speak, a key to press, or seconds of looking away."""
 
-A_SHORT_DAY: tuple[Wish, ...] = ("I would like some water.", Action.REST, 5.0, Action.HELP)
+_FIRST_WISH = translatable("I would like some water.")
+A_SHORT_DAY: tuple[Wish, ...] = (_FIRST_WISH, Action.REST, 5.0, Action.HELP)
 
 PROFILES = "simulated-profiles"
 """Apart from people's, so that a patient is never given a simulated decoder."""
@@ -60,7 +63,7 @@ class SimulatedPatient(SimulatedPerson, Hooks):
     ) -> None:
         super().__init__(Participant(seed, person=person), virtual)
         self.seed, self.kind = seed, person
-        self.wishes = deque(wishes)
+        self.wishes = deque(tidy(wish) if isinstance(wish, str) else wish for wish in wishes)
         self._mending = ExitStack()
         self._worn_s = 0.0
         self._since_host_ns: int | None = None
@@ -72,12 +75,14 @@ class SimulatedPatient(SimulatedPerson, Hooks):
     def done(self) -> bool:
         return not self.wishes
 
-    def amplifier(self, profile: Profile, alphabet: str) -> BoardSettings:
+    def amplifier(self, profile: Profile, keyboard: Keyboard) -> BoardSettings:
         """On the first visit the cap goes on badly, so that the check has something to show."""
         self.profile = profile
+        if tuple(self.wishes) == A_SHORT_DAY:
+            self.wishes[0] = keyboard.language.tr(_FIRST_WISH)
         for message in self.wishes:
             if isinstance(message, str):
-                selections(Keyboard(alphabet, None), message)
+                selections(keyboard.bare(), message)
         # Each visit has its own noise, so that a check never replays the calibration.
         visit = int(profile.model_path.exists())
         person = Participant(

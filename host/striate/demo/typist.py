@@ -1,33 +1,36 @@
 """Which key a person who wants to say a given message looks at next. For simulations."""
 
+from striate.bedside.writing.editing import Line, edited
 from striate.bedside.writing.keyboard import MAX_MESSAGE_CHARACTERS, Keyboard, KeyPage
-from striate.bedside.writing.keys import Action, Key
-from striate.language.text import WORD, unfinished_word
+from striate.bedside.writing.keys import LETTER_KEYS, Action, Key
+from striate.language import Language, pinyin
+from striate.language.text import (
+    HAN,
+    capitalised,
+    is_letter,
+    starts_sentence,
+    unfinished_word,
+    word_pattern,
+)
 from striate_protocol.errors import StriateError
 
-
-def on_course(text: str, message: str) -> bool:
-    """Whether `text` begins `message`, but for case and a space that the keyboard added."""
-    text, message = text.lower(), message.lower()
-    if (message + " ").startswith(text):
-        return True
-    return text.endswith(" ") and message.startswith(text[:-1]) and message[len(text) - 1] in ".?!,"
+_UNDO = Key(Action.UNDO)
+_MOST_SELECTIONS_A_CHARACTER = 60
+"""A rare Chinese character may be on the last of many pages of candidates."""
 
 
 def next_key(board: KeyPage, text: str, message: str) -> int:
-    """Undo a mistake, else take the word if it is offered, else type on, and at last speak."""
-    labels = [key.label.lower() if key.action is Action.WORD else "" for key in board.keys]
-    if not on_course(text, message):
-        return _find(board, Key(Action.UNDO))
+    """Undo a mistake, else take the word if it is offered, else type on, and at last speak.
+
+    The typist writes every accent and capital, and does not use that "e" finds "été".
+    """
     if text.strip().lower() == message.lower():
-        return _find(board, Key(Action.SPEAK))
-    if not message.lower().startswith(text.lower()):
-        return _find(board, Key(Action.CHARACTER, message[len(text) - 1]))
-    word = WORD.match(message, len(text) - len(unfinished_word(text)))
-    if word and word[0].lower() in labels and on_course(message[: word.end()] + " ", message):
-        return labels.index(word[0].lower())
-    character = message[len(text)].lower()
-    return _find(board, Key(Action.SPACE) if character == " " else Key(Action.CHARACTER, character))
+        wanted = Key(Action.SPEAK)
+    elif board.language.input == "pinyin":
+        wanted = _next_in_pinyin(board, text, message)
+    else:
+        wanted = _next_in_letters(board, Line(text, board.spaced), message)
+    return board.keys.index(wanted if wanted in board.keys else _way_to(wanted, board))
 
 
 def selections(keyboard: Keyboard, message: str) -> int:
@@ -36,18 +39,107 @@ def selections(keyboard: Keyboard, message: str) -> int:
         raise StriateError(
             f"the text has {len(message)} characters: give 1 to {MAX_MESSAGE_CHARACTERS - 1}"
         )
-    for count in range(1, 3 * len(message) + 4):
+    language = keyboard.language
+    if keyless := [c for c in message if not _has_key(c, language)]:
+        raise StriateError(
+            f"the keyboard cannot write {message[:60]!r}: {language.name} has no key for "
+            f"{keyless[0]!r}. Use its letters, digits and signs, or give another --language"
+        )
+    for count in range(1, _MOST_SELECTIONS_A_CHARACTER * len(message)):
         board = keyboard.board()
         key = board.keys[next_key(board, keyboard.draft.text, message)]
         if keyboard.press(key).finished:
             return count
-    raise StriateError(
-        f"the keyboard cannot write {message[:60]!r}: use its letters, digits and signs, with a "
-        "space after each full stop or comma"
-    )
+        if key == _UNDO:
+            break
+    raise StriateError(f"the keyboard cannot write {message[:60]!r}: give a plainer text")
 
 
-def _find(board: KeyPage, key: Key) -> int:
-    """The key, or else the one that turns to its page."""
-    turn = Key(Action.LETTERS) if Key(Action.LETTERS) in board.keys else Key(Action.SIGNS)
-    return board.keys.index(key if key in board.keys else turn)
+def _has_key(character: str, language: Language) -> bool:
+    keys = language.letters + language.stops + language.digits + language.signs + " "
+    chinese = language.input == "pinyin" and bool(pinyin.spelt(character))
+    return chinese or character.lower() in (*keys, *language.standing.values())
+
+
+def _next_in_letters(board: KeyPage, line: Line, message: str) -> Key:
+    if not _on_course(line, message):
+        return _UNDO
+    space_is_wanted = _begins(message, line.text)
+    place = len(line.text if space_is_wanted else line.unspaced)
+    start = place - len(unfinished_word(line.text, board.language))
+    word = word_pattern(board.language.elided).match(message, start)
+    if word and (word.end() > place or message[place] == " "):
+        offers = (key for key in board.keys if key.action is Action.WORD)
+        for key in offers:
+            after = edited(line, key, board.language)
+            if after and _same_word(after.unspaced[start:], word[0], message[:start]):
+                return key
+    if message[place] == " ":
+        return Key(Action.SPACE)
+    key = _character_key(board, message[place], needs_capital=not starts_sentence(line.text))
+    after = edited(line, Key(Action.CHARACTER, message[place]), board.language)
+    if after and _on_course(after, message):
+        return key
+    # The sign would take a space that is wanted, or leave one that is not.
+    return Key(Action.SPACE if space_is_wanted else Action.DELETE)
+
+
+def _next_in_pinyin(board: KeyPage, text: str, message: str) -> Key:
+    begun = unfinished_word(text, board.language)
+    written = text.removesuffix(begun)
+    rest = message[len(written) :]
+    if not message.startswith(written) or not rest:
+        return _UNDO
+    if not (run := HAN.match(rest)):
+        if not message.startswith(text):
+            return _UNDO
+        character = message[len(text)]
+        return Key(Action.SPACE) if character == " " else _character_key(board, character, True)
+    spelling = pinyin.spelt(run[0][0])
+    if not spelling.startswith(begun):
+        return _UNDO
+    offers = [key for key in board.keys if key.action is Action.WORD and rest.startswith(key.text)]
+    if offers:
+        return max(offers, key=lambda key: len(key.text))
+    if begun == spelling:
+        return Key(Action.LETTERS if Key(Action.LETTERS) in board.keys else Action.MORE)
+    return _character_key(board, spelling[len(begun)], False)
+
+
+def _character_key(board: KeyPage, character: str, needs_capital: bool) -> Key:
+    capitals = any(key.action is Action.CHARACTER and key.text.isupper() for key in board.keys)
+    if needs_capital and character.isupper() and not capitals:
+        return Key(Action.CAPITAL)
+    return Key(Action.CHARACTER, capitalised(character) if capitals else character.lower())
+
+
+def _way_to(key: Key, board: KeyPage) -> Key:
+    """The key that turns towards the page on which `key` is."""
+    language = board.language
+    if Key(Action.SIGNS) in board.keys:
+        on_letters = Key(Action.LETTERS) not in board.keys
+        return Key(Action.SIGNS if on_letters else Action.LETTERS)
+    first = language.split_letters(LETTER_KEYS)[0]
+    first += "".join(language.standing.get(letter, "") for letter in first)
+    is_first = key.action is Action.CHARACTER and key.text.lower() in first
+    further = Key(Action.MORE) in board.keys and key.action is Action.CHARACTER and not is_first
+    return Key(Action.MORE if further else Action.LETTERS)
+
+
+def _on_course(line: Line, message: str) -> bool:
+    """Whether `line` begins `message`, but for case and a space that the keyboard added."""
+    if _begins(message + " ", line.text):
+        return True
+    if not line.spaced or not _begins(message, line.unspaced):
+        return False
+    cut_short = all(map(is_letter, message[len(line.unspaced) - 1 : len(line.unspaced) + 1]))
+    return not cut_short
+
+
+def _begins(message: str, text: str) -> bool:
+    return message.lower().startswith(text.lower())
+
+
+def _same_word(written: str, wanted: str, before: str) -> bool:
+    """At the start of a sentence the capital cannot be avoided."""
+    return written == (capitalised(wanted) if starts_sentence(before) else wanted)

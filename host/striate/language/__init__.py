@@ -1,5 +1,6 @@
 """Languages: their keys and messages, word completion, next words and next letters."""
 
+from striate.language.frequencies import built_in_lexicon
 from striate.language.language import ENGLISH, Language, load_language, translatable
 from striate.language.lexicon import Lexicon, english, read_word_list
 from striate.language.predictor import Prediction, Predictor
@@ -10,6 +11,7 @@ __all__ = [
     "Lexicon",
     "Prediction",
     "Predictor",
+    "built_in_lexicon",
     "english",
     "load_language",
     "read_word_list",

@@ -1,6 +1,7 @@
 """A language as its data file describes it: keys, messages, voices and examples."""
 
 import re
+import string
 import tomllib
 from contextlib import suppress
 from functools import cache
@@ -23,6 +24,7 @@ _BUILT_IN = Path(__file__).parent / "data"
 _CODE = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})?")
 _FIELD = re.compile(r"\{(\w+)\}")
 _Character = Annotated[str, msgspec.Meta(min_length=1, max_length=1)]
+_Word = Annotated[str, msgspec.Meta(min_length=1, max_length=20)]
 _Name = Annotated[str, msgspec.Meta(pattern=r"\A(\w[\w+-]{0,39})?\Z")]
 
 
@@ -50,8 +52,20 @@ class Language(msgspec.Struct, frozen=True, eq=False, kw_only=True, forbid_unkno
     input: Literal["letters", "pinyin"] = "letters"
     standing: dict[_Character, _Character] = {}
     """The letter that a vowel sign's key writes where no consonant comes before it."""
+    distinct: str = ""
+    """Letters with a mark, such as ñ, that are not found by the letter without it."""
+    elided: tuple[_Word, ...] = ()
+    """Words such as l' that run into the next one."""
+    spaced_signs: str = ""
+    """Closing signs that keep the space before them, as the question mark does in French."""
     words: _Name = ""
-    """wordfreq's code for the language."""
+    """wordfreq's code for the language. Its words are in lower case, and have ss for ß."""
+    spellings: str = ""
+    """Words as they are written, where wordfreq has them otherwise."""
+    respelt: str = ""
+    """Likewise, parts of words."""
+    capital_endings: tuple[_Word, ...] = ()
+    """Words that end so begin with a capital."""
     espeak: _Name = ""
     """espeak-ng's voice."""
     examples: str = ""
@@ -77,12 +91,17 @@ class Language(msgspec.Struct, frozen=True, eq=False, kw_only=True, forbid_unkno
 
     def with_letters(self, alphabet: str) -> Self:
         """With keys for a word list whose letters are `alphabet`, the most needed first."""
-        if set(alphabet) <= {*self.letters, *self.standing.values()}:
+        if self.input == "letters" and set(alphabet) <= {*self.letters, *self.standing.values()}:
             return self
         alphabet = alphabet[: MAX_LETTERS - 1]
         first, others = sorted(alphabet[:_BEFORE_APOSTROPHE]), alphabet[_BEFORE_APOSTROPHE:]
         letters = "".join(first) + "'" + others
         return msgspec.structs.replace(self, letters=letters, rare="", standing={}, input="letters")
+
+    def with_pinyin(self) -> Self:
+        """With keys for a list of Chinese words."""
+        letters = string.ascii_lowercase
+        return msgspec.structs.replace(self, letters=letters, rare="", standing={}, input="pinyin")
 
 
 def translatable(message: str) -> str:
@@ -112,8 +131,11 @@ def load_language(code: str) -> Language:
     )
 
 
-def add_language(path: Path) -> Language:
-    """Keep a copy of a language file, so that its code names it from now on."""
+def chosen_language(choice: str) -> Language:
+    """By its code or its file. A copy of a file is kept, so that its code names it from now on."""
+    path = Path(choice)
+    if path.suffix.lower() != ".toml":
+        return load_language(choice)
     if not _CODE.fullmatch(path.stem.lower()):
         raise LanguageError(f"{path} is not named after a language: call it pt.toml or the like")
     language = _read(path)

@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from striate.arrays import Floats, Ints
-from striate.language.language import ENGLISH, LanguageError
-from striate.language.text import WORD, capitalised, fold, tidy
+from striate.language import pinyin
+from striate.language.language import ENGLISH, Language, LanguageError
+from striate.language.text import HAN, WORD, capitalised, fold, is_letter, tidy
 from striate.textfile import read_text
 
 MAX_LIST_BYTES = 20 * 2**20
@@ -40,6 +41,9 @@ class Lexicon:
     """For a word in lower case: words that follow it, and the share of times that each does."""
     examples: str = ""
     """Sentences of the kind that people say, which count for more than the shares."""
+    language: Language = ENGLISH
+    readings: dict[str, pinyin.Readings] = field(default_factory=dict)
+    """How to type each word that is not typed by its own letters."""
 
 
 def english() -> Lexicon:
@@ -77,7 +81,7 @@ def _followers(
     return {words[word]: (second[start:end], shares[start:end]) for word, start, end in spans}
 
 
-def read_word_list(path: Path) -> Lexicon:
+def read_word_list(path: Path, language: Language = ENGLISH) -> Lexicon:
     """One word a line, with or without a count after it.
 
     Without counts the commonest come first, unless the list is in alphabetical order.
@@ -104,8 +108,17 @@ def read_word_list(path: Path) -> Lexicon:
         written = spelling.setdefault(word.lower(), word)
         count = float(rest[0].replace(",", ".")) if rest else 0.0
         counts[written] = counts.get(written, 0.0) + (count or guess)
+    alphabet, readings = _alphabet(counts), {}
+    if HAN.fullmatch(alphabet[:3]):
+        # Characters that the list lacks come after its words, so that all can be typed.
+        alphabet, readings = string.ascii_lowercase, pinyin.readings(counts)
+        rare = 0.01 * min(counts.values())
+        counts = {word: counts.get(word, rare) for word in readings}
+        language = language if language.input == "pinyin" else language.with_pinyin()
+    else:
+        language = language.with_letters(alphabet)
     shares = np.array(list(counts.values()))
-    return Lexicon(list(counts), shares / shares.sum(), _alphabet(counts))
+    return Lexicon(list(counts), shares / shares.sum(), alphabet, {}, "", language, readings)
 
 
 def _guess_counts(words: list[str]) -> list[float]:
@@ -119,7 +132,7 @@ def _guess_counts(words: list[str]) -> list[float]:
 
 def _alphabet(counts: dict[str, float]) -> str:
     letters = Counter("".join(counts).lower())
-    common = [letter for letter, _ in letters.most_common() if letter.isalpha()]
+    common = [letter for letter, _ in letters.most_common() if is_letter(letter)]
     if any(map(str.isascii, common[:3])):
         common = [*string.ascii_lowercase, *(c for c in common if not c.isascii())]
     return "".join(sorted(common, key=lambda letter: fold(letter) != letter))

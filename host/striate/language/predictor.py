@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from striate.arrays import Floats, Ints
+from striate.language import pinyin
 from striate.language.lexicon import MAX_WORD_LETTERS, Lexicon
-from striate.language.text import fold, sentences, unfinished_word
+from striate.language.text import HAN, fold, sentences, unfinished_word
 
 _START = "."
 """Stands before the first word of a sentence."""
 _LAST = "\U0010ffff"
+_CONTEXT_CHARACTERS = 3 * MAX_WORD_LETTERS
 _OWN_WEIGHT = 3.0
 """One of the person's own sentences counts as this many of the lexicon's examples."""
 _LEXICON_WORDS = 12_000.0
@@ -44,15 +46,23 @@ class Predictor:
     """
 
     def __init__(self, lexicon: Lexicon) -> None:
-        self._followers = lexicon.followers
+        self._followers, self._readings = lexicon.followers, lexicon.readings
+        self._language = lexicon.language
         self._words = list(lexicon.words)
         self._numbers = {word.lower(): number for number, word in enumerate(self._words)}
-        keys = [fold(word) for word in self._words]
+        keys, numbers, weights = [], [], []
+        for number, word in enumerate(self._words):
+            for key, weight in self._ways_to_type(word).items():
+                keys.append(key)
+                numbers.append(number)
+                weights.append(weight)
         order = sorted(range(len(keys)), key=keys.__getitem__)
-        self._keys = [keys[number] for number in order]
-        self._order: Ints = np.array(order)
+        self._keys = [keys[place] for place in order]
+        self._order: Ints = np.array(numbers)[order]
+        """The word of each key. A Chinese character with several readings has a key for each."""
+        self._weights: Floats = np.array(weights)[order]
         self._shares = lexicon.shares
-        self._uses = np.zeros(len(keys))
+        self._uses = np.zeros(len(self._words))
         self._after: defaultdict[tuple[str, ...], dict[int, float]] = defaultdict(dict)
         self._count(lexicon.examples, 1.0)
 
@@ -65,20 +75,56 @@ class Predictor:
 
         Words that were on offer earlier in this word, and not taken, make room for others.
         """
-        begun = unfinished_word(text)
-        before = sentences(text[: len(text) - len(begun)])[-1]
-        chances = self._chances([_START, *map(str.lower, before)])[self._order]
-        key = fold(begun)
+        chances, key = self._expected(text)
         for length in range(min(len(key), MAX_WORD_LETTERS)):
             chances[self._best(chances, key[:length], offers)] *= _PASSED_OVER
         total = float(chances[self._span(key)].sum())
         if not total:
             return Prediction({}, {}, 0.0)
         best = self._best(chances, key, offers)
-        words = {self._words[self._order[k]]: float(chances[k]) / total for k in best}
+        words: dict[str, float] = {}
+        for k in best:
+            words.setdefault(self._words[self._order[k]], float(chances[k]) / total)
         chances[best] *= _PASSED_OVER
         letters = self._next_letters(chances / total, key)
         return Prediction(words, letters, letters.pop("", 0.0))
+
+    def candidates(self, text: str) -> list[str]:
+        """Every word that is typed as the pinyin that `text` ends in, likeliest first, and then
+        those that are typed as ever less of its beginning."""
+        chances, key = self._expected(text)
+        places: list[int] = []
+        for length in range(min(len(key), MAX_WORD_LETTERS), 0, -1):
+            first, end = (bisect_left(self._keys, key[:length] + last) for last in ("", "\0"))
+            places += (first + np.argsort(-chances[first:end], kind="stable")).tolist()
+        return list(dict.fromkeys(self._words[number] for number in self._order[places]))
+
+    def left_over(self, begun: str, word: str) -> str:
+        """The pinyin of `begun` that goes on beyond `word`, and so belongs to the next word."""
+        keys = self._readings.get(word, {})
+        if any(key.startswith(begun) for key in keys):
+            return ""
+        typed = max(filter(begun.startswith, keys), key=keys.__getitem__, default=begun)
+        return begun.removeprefix(typed)
+
+    def _expected(self, text: str) -> tuple[Floats, str]:
+        """(keys,) the probability of each word where `text` ends, and the key typed so far."""
+        begun = unfinished_word(text, self._language)
+        before = self._sentences(text[: len(text) - len(begun)][-_CONTEXT_CHARACTERS:])[-1]
+        chances = self._chances([_START, *map(str.lower, before)])[self._order] * self._weights
+        return chances, fold(begun, self._language)
+
+    def _sentences(self, text: str) -> list[list[str]]:
+        if self._language.input == "letters":
+            return sentences(text, self._language)
+        runs = (HAN.findall(" ".join(words)) for words in sentences(text))
+        return [[w for run in each for w in pinyin.segment(run, self._share)] for each in runs]
+
+    def _share(self, word: str) -> float:
+        return float(self._shares[self._numbers[word]]) if word in self._numbers else 0.0
+
+    def _ways_to_type(self, word: str) -> dict[str, float]:
+        return self._readings.get(word) or {fold(word, self._language): 1.0}
 
     def _chances(self, before: list[str]) -> Floats:
         """(words,) the probability of each word after these."""
@@ -121,7 +167,7 @@ class Predictor:
         return letters
 
     def _count(self, text: str, weight: float) -> None:
-        for sentence in sentences(text):
+        for sentence in self._sentences(text):
             before: tuple[str, ...] = (_START,)
             for place, word in enumerate(sentence):
                 if len(word) > MAX_WORD_LETTERS:
@@ -137,8 +183,9 @@ class Predictor:
         """The word's place in the vocabulary, to which it is added if new."""
         if word.lower() not in self._numbers:
             self._numbers[word.lower()] = len(self._words)
-            place = bisect_left(self._keys, fold(word))
-            self._keys.insert(place, fold(word))
+            place = bisect_left(self._keys, key := fold(word, self._language))
+            self._keys.insert(place, key)
+            self._weights = np.insert(self._weights, place, 1.0)
             self._order = np.insert(self._order, place, len(self._words))
             self._words.append(word)
             self._shares, self._uses = np.append(self._shares, 0.0), np.append(self._uses, 0.0)

@@ -1,37 +1,71 @@
-"""How text divides into sentences and words."""
+"""How text divides into sentences and words, and by which letters a word is found."""
 
-import re
 import unicodedata
+from functools import cache
+from typing import Any
 
-WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]*)*")
-"""Letters, with apostrophes inside or, while it is being typed, at the end."""
+import regex
 
-_SENTENCE_END = re.compile(r"[.?!\n]")
+from striate.language.language import ENGLISH, Language
+
+WORD = regex.compile(r"\p{L}[\p{L}\p{M}']*")
+"""Letters and their marks, with apostrophes inside or, while it is being typed, at the end."""
+HAN = regex.compile(r"\p{Han}+")
+
+_PINYIN = regex.compile(r"(?r)[a-z]+\Z")
+_SENTENCE_END = regex.compile(r"[\p{Sentence_Terminal}\n]")
+_CONSONANT = regex.compile(r"[\p{InSC=Consonant}\p{InSC=Nukta}]")
 _LIGATURES = str.maketrans({"œ": "oe", "æ": "ae", "ø": "o", "ł": "l", "đ": "d", "'": None})
 
 
-def fold(word: str) -> str:
+def fold(word: str, language: Language = ENGLISH) -> str:
     """Without case, accents or apostrophes: "cafe" finds "café", and "dont" finds "don't"."""
     if word.isascii():
         return word.lower().replace("'", "")
-    parts = unicodedata.normalize("NFD", word.casefold().translate(_LIGATURES))
+    return "".join([_fold_letter(letter, language.distinct) for letter in word.lower()])
+
+
+@cache
+def _fold_letter(letter: str, distinct: str) -> str:
+    if letter in distinct:
+        return letter
+    parts = unicodedata.normalize("NFD", letter.casefold().translate(_LIGATURES))
     return "".join(part for part in parts if not unicodedata.combining(part))
 
 
 def tidy(text: str) -> str:
-    """With the one apostrophe that the keyboard has."""
-    return text.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+    """Composed, and with the one apostrophe that the keyboard has."""
+    return unicodedata.normalize("NFC", text).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
 
 
-def sentences(text: str) -> list[list[str]]:
+def is_letter(character: str) -> bool:
+    """Vowel signs count, which `str.isalpha` leaves out."""
+    return len(character) == 1 and unicodedata.category(character)[0] in "LM"
+
+
+def letter_after(text: str, letter: str, language: Language) -> str:
+    """What the key of `letter` writes after `text`: with no consonant, a vowel sign's letter."""
+    return letter if _CONSONANT.match(text[-1:]) else language.standing.get(letter, letter)
+
+
+@cache
+def word_pattern(elided: tuple[str, ...]) -> Any:
+    """`WORD`, but each of `elided`, such as the French l', is a word of its own."""
+    return regex.compile("|".join([*map(regex.escape, elided), WORD.pattern]), regex.IGNORECASE)
+
+
+def sentences(text: str, language: Language = ENGLISH) -> list[list[str]]:
     """The words of each sentence. The last is empty where a sentence has just ended."""
-    return [WORD.findall(sentence) for sentence in _SENTENCE_END.split(text)]
+    return list(map(word_pattern(language.elided).findall, _SENTENCE_END.split(text)))
 
 
-def unfinished_word(text: str) -> str:
-    """The word that `text` ends in, or "" if it ends in anything else."""
-    words = WORD.findall(text)
-    return words[-1] if words and text.endswith(words[-1]) else ""
+def unfinished_word(text: str, language: Language = ENGLISH) -> str:
+    """The word that `text` ends in, or "". In Chinese, the pinyin that is still to be replaced."""
+    if language.input == "pinyin":
+        return str(pinyin[0]) if (pinyin := _PINYIN.search(text)) else ""
+    words = word_pattern(language.elided).findall(text.rpartition(" ")[2])
+    ends_in_word = words and text.endswith(words[-1])
+    return words[-1] if ends_in_word and words[-1].lower() not in language.elided else ""
 
 
 def starts_sentence(text: str) -> bool:
@@ -40,4 +74,6 @@ def starts_sentence(text: str) -> bool:
 
 
 def capitalised(word: str) -> str:
-    return word[:1].upper() + word[1:]
+    """A letter such as ß, whose capital is two letters, stays as it is."""
+    capital = word[:1].upper()
+    return capital + word[1:] if len(capital) == 1 else word

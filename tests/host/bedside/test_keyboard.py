@@ -1,12 +1,10 @@
-import string
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from striate.bedside.writing.keyboard import EVEN_SHARE, MAX_MESSAGE_CHARACTERS, Keyboard
-from striate.bedside.writing.keys import Action, Key, letter_page, sign_page
-from striate.language import Predictor, english
+from striate.bedside.writing.keys import Action, Key
+from striate.language import ENGLISH, Predictor, english
 from tests.benchmarks.prediction import needed, saving
 
 KEY_COUNT = 48
@@ -19,7 +17,7 @@ def predictor():
 
 @pytest.fixture
 def keyboard(predictor):
-    return Keyboard(string.ascii_lowercase, predictor, ["I am cold"])
+    return Keyboard(ENGLISH, predictor, ["I am cold"])
 
 
 def press(keyboard, *labels):
@@ -31,7 +29,7 @@ def press(keyboard, *labels):
 def test_capitals_and_spaces_take_care_of_themselves(keyboard):
     press(keyboard, "t", "h", "a", "n", "k", "space", "you", ".", "I", "need", "123", "2", ".", "5")
     assert keyboard.draft.text == "Thank you. I need 2.5"
-    press(keyboard, "space", "capital", "z")
+    press(keyboard, "space", "capital", "Z")
     assert keyboard.draft.text.endswith("2.5 Z")
 
 
@@ -59,14 +57,14 @@ def test_phrases_are_edited_by_gaze(keyboard):
 
 
 def test_a_full_message_says_so():
-    keyboard = Keyboard("a", None, text="a" * MAX_MESSAGE_CHARACTERS)
+    keyboard = Keyboard(ENGLISH, None, text="a" * MAX_MESSAGE_CHARACTERS)
     assert "full" in press(keyboard, "a").note
     assert press(keyboard, "delete").erased == 1
 
 
 @given(st.lists(st.integers(0, KEY_COUNT - 1) | st.sampled_from([0, 6, 7, 39]), max_size=25))
 def test_any_selections_keep_the_prior_bounded_and_another_computer_in_step(predictor, targets):
-    keyboard, elsewhere = Keyboard(string.ascii_lowercase, predictor, ["Hello"]), ""
+    keyboard, elsewhere = Keyboard(ENGLISH, predictor, ["Hello"]), ""
     for target in targets:
         board = keyboard.board()
         assert len(board.keys) == KEY_COUNT
@@ -77,12 +75,6 @@ def test_any_selections_keep_the_prior_bounded_and_another_computer_in_step(pred
         assert outcome.erased <= len(elsewhere)
         elsewhere = elsewhere[: len(elsewhere) - outcome.erased] + outcome.typed
         assert elsewhere.endswith(keyboard.draft.text)
-
-
-def test_every_letter_of_a_long_alphabet_has_a_key():
-    russian = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
-    labels = {key.label for key in letter_page(russian, ()) + sign_page(russian)}
-    assert labels >= {*russian, *string.digits}
 
 
 def test_any_name_can_be_typed(predictor):

@@ -16,18 +16,19 @@ from striate.demo.bedside import PROFILES, InstantWorker, SimulatedPatient
 from striate.device import Device
 from striate.device.virtual import VirtualEdge
 from striate.display import BlindDisplay, Frame, Group, Text
+from striate.language import ENGLISH
 from striate_protocol.clock import NS_PER_S, VirtualClock
 
 NAME = "Bed 4"
-LETTERS = letter_page("abcdefghijklmnopqrstuvwxyz", ())
+LETTERS = letter_page(ENGLISH, ())
 WAKE_KEY = keyboard_layout().wake_key
 
 
 class Strong(SimulatedPatient):
     """A participant whose response is so clear that no test depends on a lucky selection."""
 
-    def amplifier(self, profile, alphabet):
-        board = super().amplifier(profile, alphabet)
+    def amplifier(self, profile, keyboard):
+        board = super().amplifier(profile, keyboard)
         self.participant.traits = replace(self.participant.traits, response=1.8)
         return board
 

@@ -1,49 +1,138 @@
 """Turns text into a WAV file. Every call here blocks."""
 
+import re
 import shutil
+import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
 
+from striate.bedside.sound import piper
 from striate.bedside.sound.programs import AudioError, run
+from striate.bedside.sound.recorded import recording_of
+from striate.language import ENGLISH, Language
 
 _RATE_HZ = 22_050
 _SYNTHESIS_LIMIT_S = 30.0
+_REMEMBERED_UTTERANCES = 16
+_OUTPUT = "speech.wav"
+_WAV_HEADER_BYTES = 44
+_ESPEAK_VARIANTS = "f3", "f4", "m3", "m7"
+_MACOS_VOICE = re.compile(r"(?m)^(.+?)\s+([a-z]{2,3})[_-]\w+\s+#")
 _WINDOWS_SPEECH = """
+$ErrorActionPreference = 'Stop'
 Add-Type -AssemblyName System.Speech
-[Console]::InputEncoding = [Text.Encoding]::UTF8
+$name, $language, $text = [IO.File]::ReadAllLines((Join-Path $PWD 'request.txt'))
 $speaker = New-Object System.Speech.Synthesis.SpeechSynthesizer
+$all = $speaker.GetInstalledVoices() | Where-Object Enabled | ForEach-Object VoiceInfo
+$fitting = @($all | Where-Object { $_.Name -eq $name })
+$fitting += @($all | Where-Object { $_.Culture.TwoLetterISOLanguageName -eq $language })
+if (-not $fitting) { [Console]::Error.Write('Windows has no voice for ' + $language); exit 1 }
+$speaker.SelectVoice($fitting[0].Name)
 $speaker.SetOutputToWaveFile((Join-Path $PWD 'speech.wav'))
-$speaker.Speak([Console]::In.ReadToEnd())
+$speaker.Speak($text)
 $speaker.Dispose()
 """
 
 
 class Speaker:
-    """One person's voice."""
+    """One person's voice: a recording of the phrase, else their synthesiser, else the system's.
 
-    def __init__(self, voice: str = "") -> None:
-        self.voice = voice
+    `tell` gets the reason each time that a lesser voice has to stand in.
+    """
+
+    def __init__(
+        self,
+        voice: str = "",
+        language: Language = ENGLISH,
+        recordings: Path | None = None,
+        tell: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        self.voice, self.language = voice, language
+        self._recordings, self._tell = recordings, tell
+        # Piper loads its model for every utterance, which a second "yes" need not wait for.
+        self._by_piper = lru_cache(_REMEMBERED_UTTERANCES)(_by_piper)
 
     def wav(self, text: str) -> bytes:
-        return synthesise(text, self.voice)
+        try:
+            if self._recordings and (sound := recording_of(text, self._recordings)):
+                return sound
+        except (AudioError, OSError) as error:
+            self._tell(f"A recorded phrase was not used: {error}")
+        usual = next(iter(piper.installed(self.language.code)), "")
+        if (model := piper.named(self.voice or usual)) is None:
+            return synthesise(text, self.voice, self.language)
+        try:
+            return self._by_piper(text, model)
+        except (AudioError, OSError) as error:
+            self._tell(f"The system's voice stands in for Piper: {error}")
+            return synthesise(text, "", self.language)
 
 
-def synthesise(text: str, voice: str = "") -> bytes:
-    """`text` as a WAV file. It goes to the synthesiser's input, never onto a command line."""
+def voices(language: Language) -> list[str]:
+    """What a carer can choose from. The first, "", is the best that is installed."""
+    names = ["", *piper.installed(language.code)]
     if shutil.which("espeak-ng"):
-        command = ["espeak-ng", "--stdin", "-b", "1", "-s", "150", "-w", "speech.wav"]
-        command += ["-v", voice or "en"]
-    elif shutil.which("say") and sys.platform == "darwin":
-        command = ["say", "-o", "speech.wav", f"--data-format=LEI16@{_RATE_HZ}", "-f", "-"]
-        command += ["-v", voice] if voice else []
-    elif shutil.which("powershell"):
-        command = ["powershell", "-NoProfile", "-Command", _WINDOWS_SPEECH]
-    else:
-        raise AudioError("there is no speech synthesiser: install espeak-ng")
-    # To espeak-ng and to say, double brackets open phonemes or commands.
-    plain = "".join(c if c.isprintable() else " " for c in text).replace("[", "[ ")
+        plain = _espeak_voice(language)
+        return [*names, plain, *(f"{plain}+{variant}" for variant in _ESPEAK_VARIANTS)]
+    return names + (_macos_voices(language) if sys.platform == "darwin" else [])
+
+
+def checked_voice(voice: str) -> str:
+    """`voice` as a profile keeps it. Raises if it is a Piper voice that cannot be run."""
+    voice = "" if voice == "default" else piper.lasting_name(voice)
+    if model := piper.named(voice):
+        model.command(_OUTPUT)
+    return voice
+
+
+def synthesise(text: str, voice: str = "", language: Language = ENGLISH) -> bytes:
+    """`text` as a WAV file, by espeak-ng or else by the platform's synthesiser."""
+    if shutil.which("espeak-ng"):
+        command = ["espeak-ng", "--stdin", "-b", "1", "-s", "150", "-w", _OUTPUT]
+        return _speech([*command, "-v", voice or _espeak_voice(language)], _plain(text))
+    if shutil.which("say") and sys.platform == "darwin":
+        if not voice and language.code != "en" and not (voice := [*_macos_voices(language), ""][0]):
+            raise AudioError(f"macOS has no voice for {language.name}: add one, or espeak-ng")
+        command = ["say", "-o", _OUTPUT, f"--data-format=LEI16@{_RATE_HZ}", "-f", "-"]
+        return _speech(command + (["-v", voice] if voice else []), _plain(text))
+    if shutil.which("powershell"):
+        request = "\n".join(map(_plain, (voice, language.code.partition("-")[0], text)))
+        return _speech(["powershell", "-NoProfile", "-Command", _WINDOWS_SPEECH], "", request)
+    raise AudioError("there is no speech synthesiser: install espeak-ng")
+
+
+def _by_piper(text: str, voice: piper.PiperVoice) -> bytes:
+    return _speech(voice.command(_OUTPUT), _plain(text))
+
+
+def _speech(command: list[str], text: str, request: str = "") -> bytes:
+    """The words go to the program's input or into `request.txt`, never onto a command line."""
     with tempfile.TemporaryDirectory() as folder:
-        if fault := run(command, folder, _SYNTHESIS_LIMIT_S, plain):
-            raise AudioError(f"{fault}. Check --voice against the synthesiser's list of voices")
-        return Path(folder, "speech.wav").read_bytes()
+        if request:
+            Path(folder, "request.txt").write_text(request, "utf-8-sig")
+        output, fault = Path(folder, _OUTPUT), run(command, folder, _SYNTHESIS_LIMIT_S, text)
+        if not fault and output.exists() and output.stat().st_size > _WAV_HEADER_BYTES:
+            return output.read_bytes()
+    fault = fault or f"{Path(command[0]).name} made no sound"
+    raise AudioError(f"{fault}. Check --voice against the synthesiser's list of voices")
+
+
+def _plain(text: str) -> str:
+    """One line. To espeak-ng, Piper and say, double brackets open phonemes or commands."""
+    return "".join(c if c.isprintable() else " " for c in text).replace("[", "[ ")
+
+
+def _espeak_voice(language: Language) -> str:
+    return language.espeak or language.code
+
+
+def _macos_voices(language: Language) -> list[str]:
+    try:
+        done = subprocess.run(["say", "-v", "?"], capture_output=True, timeout=_SYNTHESIS_LIMIT_S)
+    except (OSError, subprocess.TimeoutExpired):
+        return []
+    listed = _MACOS_VOICE.findall(done.stdout.decode(errors="replace"))
+    return [name for name, code in listed if code == language.code.partition("-")[0]]

@@ -37,16 +37,18 @@ class Voice:
 
     def rehearse(self) -> None:
         """Say a word of the speller's own, so that `fault` is known before the person needs it."""
-        self.say("Ready.")
+        self.say(self.speaker.language.tr("Ready."))
 
     def test(self) -> None:
         """Speak, and then try the alarm and its command once."""
-        self.say("This is the speller's voice, and this is its alarm.")
+        self.say(self.speaker.language.tr("This is the speller's voice, and this is its alarm."))
         self._speech.submit(self.siren.test)
 
     def report_failure(self) -> None:
         """Ring for the speller's own sake. Even if closed at once, it is heard once."""
-        self.say("The speller has stopped working. Please come and check it.")
+        self.say(
+            self.speaker.language.tr("The speller has stopped working. Please come and check it.")
+        )
         self.siren.ring("fault")
 
     def close(self) -> None:

@@ -37,17 +37,16 @@ class Composer:
         self.fault = ""
         """Why the last writing failed; "" if it did not."""
         self._profile, self._voice = profile, voice
-        self._transcript = Transcript(profile.folder)
-        lexicon = profile.lexicon()
-        self._predictor = Predictor(lexicon) if predicting else None
-        self._learn(self._transcript.learnt())
-        phrases, text = profile.phrases(), self._transcript.draft()
-        self.keyboard = Keyboard(lexicon.alphabet, self._predictor, phrases, text)
-        self._keypads: dict[Layout, Keypad] = {}
-        self._saved = self.keyboard.draft
+        self._predicting = predicting
+        self._load(Transcript(profile.folder).draft())
         self._saved_settings = profile.settings
         self._unsaved: deque[Callable[[], None]] = deque()
         self._disk = ThreadPoolExecutor(1, "transcript")
+
+    def follow_language(self) -> None:
+        """Load the words and phrases of the profile's language, if that has changed."""
+        if self._profile.language is not self._language:
+            self._load(self.keyboard.draft.text)
 
     def turn(self) -> Turn:
         return Turn(self._keypad().board(), self.keyboard.draft.text)
@@ -59,7 +58,7 @@ class Composer:
             self._voice.say(outcome.say)
             self.said.append(outcome.say)
             self._note("said", outcome.say)
-            status = f"Said: {outcome.say}"
+            status = self._language.tr("Said: {words}", words=outcome.say)
         if outcome.finished:
             self._learn(outcome.finished)
             self._unsaved.append(partial(self._transcript.learn, outcome.finished))
@@ -75,6 +74,17 @@ class Composer:
     def close(self) -> None:
         self.save()
         self._disk.shutdown()
+
+    def _load(self, text: str) -> None:
+        profile, lexicon = self._profile, self._profile.lexicon()
+        self._language = profile.language
+        self._transcript = Transcript(profile.folder, profile.language_path("learnt"))
+        needed = self._predicting or lexicon.language.input == "pinyin"
+        self._predictor = Predictor(lexicon) if needed else None
+        self._learn(self._transcript.learnt())
+        self.keyboard = Keyboard(lexicon.language, self._predictor, profile.phrases(), text)
+        self._keypads: dict[Layout, Keypad] = {}
+        self._saved = self.keyboard.draft
 
     def _keypad(self) -> Keypad:
         if (layout := self._profile.layout) not in self._keypads:
@@ -106,11 +116,11 @@ class Composer:
         self._unsaved.append(partial(self._transcript.note, kind, text, datetime.now()))
 
     def _adjust(self, action: Action) -> str:
-        profile = self._profile
+        profile, tr = self._profile, self._language.tr
         if action in _CONTRAST_STEPS:
             profile.settings = profile.settings.brighter(_CONTRAST_STEPS[action])
-            return f"Contrast is {profile.settings.contrast:.0%}."
+            return tr("Contrast is {n}%.", n=round(100 * profile.settings.contrast))
         if action in _SHIFT_STEPS:
             profile.settings = profile.settings.slower(_SHIFT_STEPS[action])
-            return f"There are {profile.settings.shift_s:g} s to find the next key."
+            return tr("There are {n} s to find the next key.", n=f"{profile.settings.shift_s:g}")
         return ""

@@ -8,9 +8,17 @@ import numpy as np
 
 from striate.arrays import Floats
 from striate.bedside.writing import keys
+from striate.bedside.writing.editing import JOINING_SIGNS, OPENING_SIGNS, Line, closes, edited
 from striate.bedside.writing.keys import Action, Key
-from striate.language import Prediction, Predictor
-from striate.language.text import capitalised, fold, starts_sentence, unfinished_word
+from striate.language import ENGLISH, Language, Prediction, Predictor
+from striate.language.text import (
+    capitalised,
+    fold,
+    is_letter,
+    letter_after,
+    starts_sentence,
+    unfinished_word,
+)
 
 UNDO_STEPS = 100
 MAX_MESSAGE_CHARACTERS = 1000
@@ -18,9 +26,10 @@ MAX_PHRASE_CHARACTERS = 200
 EVEN_SHARE = 0.25
 """This much of the prior is spread evenly, which bounds what prediction can do against a key."""
 
-_CLOSING_SIGNS = frozenset(".?!,:;")
 _PAGES = Action.LETTERS, Action.SIGNS, Action.PHRASES, Action.OPTIONS
 _NO_PREDICTION = Prediction({}, {}, 0.0)
+_ACCENTED_SHARE = 0.1
+"""Of the chance of a plain letter, this much goes to each of its accented forms."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,9 @@ class KeyPage:
     keys: tuple[Key, ...]
     prior: Floats
     """(keys,) the probability of each being the next selection."""
+    language: Language = ENGLISH
+    spaced: bool = False
+    """Whether the space that ends the message is one that the keyboard added."""
 
 
 class Keyboard:
@@ -64,30 +76,38 @@ class Keyboard:
 
     def __init__(
         self,
-        alphabet: str,
+        language: Language,
         predictor: Predictor | None,
         phrases: Sequence[str] = (),
         text: str = "",
     ) -> None:
-        self.alphabet = alphabet
+        self.language = language
         self._predictor = predictor
         self.draft = Draft(text, tuple(phrases))
         self.last_said = ""
         self._history: deque[Draft] = deque(maxlen=UNDO_STEPS)
         self._page = Action.LETTERS
+        self._sign_pages = keys.sign_pages(language)
+        self._turned = 0
+        """How often "more" was selected on this page."""
         self._pending: Action | None = None
         """CAPITAL or DROP_PHRASE, which act on the selection after them."""
 
     def board(self) -> KeyPage:
         if self._page is Action.LETTERS:
-            return self._letter_board()
-        if self._page is Action.SIGNS:
-            page = keys.sign_page(self.alphabet)
-        elif self._page is Action.PHRASES:
-            page = keys.phrase_page(self.draft.phrases)
+            page, chances = self._letter_page()
+        elif self._page is Action.SIGNS:
+            page, chances = self._sign_page()
         else:
-            page = keys.option_page()
-        return KeyPage(page, _bounded([float(key != keys.BLANK) for key in page]))
+            phrases = self._page is Action.PHRASES
+            page = keys.phrase_page(self.draft.phrases) if phrases else keys.option_page()
+            chances = [float(key != keys.BLANK) for key in page]
+        shown = tuple(map(self._as_written, page))
+        return KeyPage(shown, _bounded(chances), self.language, self.draft.spaced)
+
+    def bare(self) -> "Keyboard":
+        """A new one that has no words, unless its language cannot be written without them."""
+        return Keyboard(self.language, self._predictor if self.language.input == "pinyin" else None)
 
     def cancel_pending(self) -> None:
         """Forget a "capital" or "remove phrase" that still waits for its key."""
@@ -99,32 +119,34 @@ class Keyboard:
             case Action.PHRASE if self._pending is not Action.DROP_PHRASE:
                 return key.text
             case Action.YES | Action.NO:
-                return capitalised(key.label)
+                return capitalised(key.label_in(self.language))
             case Action.SPEAK:
                 return " ".join(self.draft.text.split()) or self.last_said
         return ""
 
     def press(self, key: Key) -> Effect:
         """Keys that concern more than text, such as help, change nothing here."""
-        say = self.utterance(key)
+        say, tr = self.utterance(key), self.language.tr
+        self._turned = self._turned + 1 if key.action is Action.MORE else 0
         pending, self._pending = self._pending, None
         match key.action:
-            case action if action in _PAGES:
-                self._page = action
+            case action if action in _PAGES or action is Action.MORE:
+                self._page = action if action in _PAGES else self._page
+                self._pending = pending if pending is Action.CAPITAL else None
             case Action.REST:
                 self._page = Action.LETTERS
             case Action.CAPITAL:
                 self._page, self._pending = Action.LETTERS, key.action
-                return Effect(note="The next letter or word begins with a capital.")
+                return Effect(note=tr("The next letter or word begins with a capital."))
             case Action.DROP_PHRASE:
                 self._pending = key.action
-                return Effect(note="Choose the phrase to remove.")
+                return Effect(note=tr("Choose the phrase to remove."))
             case Action.KEEP_PHRASE:
                 return self._keep_phrase()
             case Action.PHRASE if pending is Action.DROP_PHRASE:
                 kept = tuple(phrase for phrase in self.draft.phrases if phrase != key.text)
                 self._change(replace(self.draft, phrases=kept))
-                return Effect(note="The phrase is removed. Undo brings it back.")
+                return Effect(note=tr("The phrase is removed. Undo brings it back."))
             case Action.PHRASE:
                 self._page, self.last_said = Action.LETTERS, say
                 return Effect(say=say)
@@ -136,40 +158,23 @@ class Keyboard:
                 before, self.draft = self.draft, self._history.pop()
                 return _keystrokes(before, self.draft)
             case _:
-                return self._edit(key, capital=pending is Action.CAPITAL)
+                return self._edit(key)
         return Effect()
 
-    def _edit(self, key: Key, capital: bool) -> Effect:
-        text, spaced = self.draft.text, False
-        match key.action:
-            case Action.CHARACTER if key.text in _CLOSING_SIGNS and not text[-1:].isdigit():
-                text, spaced = self._unspaced() + key.text + " ", True
-            case Action.CHARACTER:
-                capital = key.text.isalpha() and (capital or starts_sentence(text))
-                text += key.text.upper() if capital else key.text
-            case Action.WORD:
-                begun = unfinished_word(text)
-                text = text.removesuffix(begun)
-                capital = capital or begun[:1].isupper() or starts_sentence(text)
-                text, spaced = text + (capitalised(key.text) if capital else key.text) + " ", True
-            case Action.SPACE:
-                text = self._unspaced() + " "
-            case Action.ENTER:
-                text = self._unspaced() + "\n"
-            case Action.DELETE:
-                text = text[:-1]
-            case Action.CLEAR:
-                text = ""
-            case _:
-                return Effect()
-        if len(text) > max(MAX_MESSAGE_CHARACTERS, len(self.draft.text)):
-            return Effect(note="The message is full: speak it or clear it.")
-        if key.text.isalpha():
+    def _edit(self, key: Key) -> Effect:
+        before, language = self.draft, self.language
+        line = edited(Line(before.text, before.spaced), key, language)
+        if line is None:
+            return Effect()
+        text = line.text
+        if key.action is Action.WORD and self._predictor:
+            text += self._predictor.left_over(unfinished_word(before.text, language), key.text)
+        if len(text) > max(MAX_MESSAGE_CHARACTERS, len(before.text)):
+            return Effect(note=language.tr("The message is full: speak it or clear it."))
+        joins = key.text in JOINING_SIGNS and is_letter(text[-2:-1])
+        if joins or is_letter(key.text) or key.text in OPENING_SIGNS:
             self._page = Action.LETTERS
-        return self._change(replace(self.draft, text=text, spaced=spaced))
-
-    def _unspaced(self) -> str:
-        return self.draft.text[:-1] if self.draft.spaced else self.draft.text
+        return self._change(replace(before, text=text, spaced=line.spaced))
 
     def _finish(self, message: str) -> Effect:
         """Say the message and begin another."""
@@ -179,14 +184,15 @@ class Keyboard:
 
     def _keep_phrase(self) -> Effect:
         phrase, phrases = " ".join(self.draft.text.split()) or self.last_said, self.draft.phrases
+        tr = self.language.tr
         if not phrase or phrase in phrases:
-            return Effect(note="Write a new phrase first, then add it.")
+            return Effect(note=tr("Write a new phrase first, then add it."))
         if len(phrase) > MAX_PHRASE_CHARACTERS:
-            return Effect(note=f"A phrase has at most {MAX_PHRASE_CHARACTERS} characters.")
+            return Effect(note=tr("A phrase has at most {n} characters.", n=MAX_PHRASE_CHARACTERS))
         if len(phrases) >= keys.PHRASE_KEYS:
-            return Effect(note="The page is full: remove a phrase first.")
+            return Effect(note=tr("The page is full: remove a phrase first."))
         self._change(replace(self.draft, phrases=(*phrases, phrase)))
-        return Effect(note="The phrase is added.")
+        return Effect(note=tr("The phrase is added."))
 
     def _change(self, draft: Draft) -> Effect:
         before, self.draft = self.draft, draft
@@ -194,28 +200,69 @@ class Keyboard:
             self._history.append(before)
         return _keystrokes(before, draft)
 
-    def _letter_board(self) -> KeyPage:
+    def _as_written(self, key: Key) -> Key:
+        """The key with the very letter or word that it would write now."""
+        if key.action not in (Action.CHARACTER, Action.WORD):
+            return key
+        text = letter_after(self.draft.text, key.text, self.language)
+        return replace(key, text=capitalised(text) if self._pending is Action.CAPITAL else text)
+
+    def _letter_page(self) -> tuple[tuple[Key, ...], list[float]]:
         if self._predictor is None:
-            page = keys.letter_page(self.alphabet, ())
-            return KeyPage(page, _bounded([1.0] * len(page)))
+            page = keys.letter_page(self.language, ())
+            return page, [1.0] * len(page)
         prediction = self._predictor.predict(self.draft.text, keys.WORD_KEYS)
-        page = keys.letter_page(self.alphabet, list(prediction.words))
-        return KeyPage(page, _bounded([self._chance(key, prediction) for key in page]))
+        if self.language.input == "pinyin" and (self._turned or not prediction.words):
+            prediction = self._further_candidates(self._predictor, prediction)
+        page = keys.letter_page(self.language, list(prediction.words))
+        return page, [self._chance(key, prediction) for key in page]
+
+    def _further_candidates(self, predictor: Predictor, first: Prediction) -> Prediction:
+        """The page of words that "more" has turned to. After the last comes the first again."""
+        words = [word for word in predictor.candidates(self.draft.text) if word not in first.words]
+        pages = [first] if first.words else []
+        for start in range(0, len(words), keys.WORD_KEYS):
+            pages.append(
+                Prediction(dict.fromkeys(words[start : start + keys.WORD_KEYS], 0.1), {}, 0.4)
+            )
+        return pages[self._turned % len(pages)] if pages else first
+
+    def _sign_page(self) -> tuple[tuple[Key, ...], list[float]]:
+        """Its keys are equally likely, but for letters that would go on with a word."""
+        page = self._sign_pages[self._turned % len(self._sign_pages)]
+        prediction = _NO_PREDICTION
+        if self._predictor and any(is_letter(key.text) for key in page):
+            prediction = self._predictor.predict(self.draft.text, keys.WORD_KEYS)
+        letters = [self._letter_chance(key.text, prediction) for key in page]
+        scale = len(page) / (sum(letters) or 1)
+        return page, [(key != keys.BLANK) + scale * c for key, c in zip(page, letters, strict=True)]
+
+    def _letter_chance(self, letter: str, prediction: Prediction) -> float:
+        if not is_letter(letter):
+            return 0.0
+        letter = letter_after(self.draft.text, letter, self.language)
+        plain = fold(letter, self.language)
+        return prediction.letters.get(plain, 0.0) * (1.0 if plain == letter else _ACCENTED_SHARE)
 
     def _chance(self, key: Key, prediction: Prediction) -> float:
         """Roughly how often a key comes next; only words and letters come from counts."""
-        text = self.draft.text
-        in_word = bool(unfinished_word(text))
+        text, language = self.draft.text, self.language
+        in_word = bool(unfinished_word(text, language))
         closed = starts_sentence(text)
         match key.action:
             case Action.WORD:
                 return prediction.words[key.text]
-            case Action.CHARACTER if key.text.isalpha():
-                unknown = 0.03 if prediction == _NO_PREDICTION else 0.0
-                return prediction.letters.get(fold(key.text), unknown)
-            case Action.CHARACTER if key.text in _CLOSING_SIGNS:
+            case Action.CHARACTER if is_letter(key.text):
+                unknown = prediction == _NO_PREDICTION
+                return 0.03 if unknown else self._letter_chance(key.text, prediction)
+            case Action.CHARACTER if closes(key.text, language):
                 return 0.0 if closed else 0.1 * prediction.ends if in_word else 0.04
-            case Action.SPACE:
+            case Action.SIGNS:
+                others = language.split_letters(keys.LETTER_KEYS)[1]
+                return sum(self._letter_chance(letter, prediction) for letter in others)
+            case Action.MORE:
+                return prediction.ends
+            case Action.SPACE if language.input == "letters":
                 return 0.15 if prediction == _NO_PREDICTION else prediction.ends
             case Action.SPEAK if text and not in_word:
                 return 0.5 if closed else 0.05

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+from striate.language import ENGLISH, Language
+
 COLUMNS = 8
 WORD_KEYS = 6
-LETTER_KEYS = 26
+LETTER_KEYS = 27
 PHRASE_KEYS = 30
 
-_DIGITS_AND_SIGNS = '1234567890!-:;"()/@&+=%$'
+_SIGN_KEYS = 31
 
 
 class Action(Enum):
@@ -32,6 +34,9 @@ class Action(Enum):
     REST = "rest"
     LETTERS = "abc"
     SIGNS = "123"
+    MORE = "more"
+    OPEN = "open"
+    BACK = "back"
     PHRASES = "phrases"
     OPTIONS = "options"
     KEEP_PHRASE = "add phrase"
@@ -50,26 +55,39 @@ class Key:
 
     @property
     def label(self) -> str:
+        """In English, as logs and other programs get it."""
         return self.text or self.action.value
+
+    def label_in(self, language: Language) -> str:
+        return self.text or language.tr(self.action.value)
 
 
 BLANK = Key(Action.BLANK)
 _OPTIONS = Action.DIMMER, Action.BRIGHTER, Action.SLOWER, Action.FASTER, Action.RESET_DECODER
 
 
-def letter_page(alphabet: str, words: Sequence[str]) -> tuple[Key, ...]:
+def letter_page(language: Language | str, words: Sequence[str]) -> tuple[Key, ...]:
+    language = ENGLISH if isinstance(language, str) else language
     offers = _filled([Key(Action.WORD, word) for word in words], WORD_KEYS)
-    letters = _filled(_characters(sorted(alphabet[:LETTER_KEYS])), LETTER_KEYS)
-    signs = *_characters("'"), Key(Action.SPACE), *_characters(".?,")
-    return _page(Action.LETTERS, [*offers, *letters, *signs])
+    letters = _characters(language.split_letters(LETTER_KEYS)[0])
+    if language.input == "pinyin":
+        letters = [*_filled(letters, LETTER_KEYS - 1), Key(Action.MORE)]
+    signs = Key(Action.SPACE), *_characters(language.stops)
+    return _page(Action.LETTERS, [*offers, *_filled(letters, LETTER_KEYS), *signs])
 
 
-def sign_page(alphabet: str) -> tuple[Key, ...]:
-    """Digits, signs, and the letters that the first page has no room for."""
-    rare = alphabet[LETTER_KEYS:][:16]
-    characters = _filled(_characters(_DIGITS_AND_SIGNS[: 31 - len(rare)] + rare), 31)
-    last = Key(Action.CAPITAL), Key(Action.ENTER), Key(Action.SPACE), *_characters(".?,")
-    return _page(Action.SIGNS, [*characters, *last])
+def sign_pages(language: Language) -> list[tuple[Key, ...]]:
+    """The letters that the first page has no room for, digits and signs.
+
+    If they need more than one page, "more" leads from each to the next, and round again.
+    """
+    own = _characters(language.split_letters(LETTER_KEYS)[1] + language.digits + language.signs)
+    more = [Key(Action.MORE)] if len(own) > _SIGN_KEYS else []
+    room = _SIGN_KEYS - len(more)
+    capital = Key(Action.CAPITAL) if language.letters != language.letters.upper() else BLANK
+    last = *more, capital, Key(Action.ENTER), Key(Action.SPACE), *_characters(language.stops)
+    starts = range(0, len(own), room)
+    return [_page(Action.SIGNS, [*_filled(own[start:], room), *last]) for start in starts]
 
 
 def phrase_page(phrases: Sequence[str]) -> tuple[Key, ...]:

@@ -14,10 +14,10 @@ class Transcript:
     """`transcripts/DATE.txt` is the record, `draft.txt` the unfinished message, and `learnt.txt`
     what the predictor learns from: a line removed there is forgotten."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, learnt: Path | None = None) -> None:
         self._days = folder / "transcripts"
         self._draft = folder / "draft.txt"
-        self._learnt = folder / "learnt.txt"
+        self._learnt = learnt or folder / "learnt.txt"
 
     def note(self, kind: str, text: str, when: datetime) -> None:
         self._days.mkdir(mode=0o700, exist_ok=True)

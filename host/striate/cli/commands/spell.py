@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from striate.device import BoardSettings
     from striate.display import DisplaySettings
 
+_BUILT_IN = "built-in", "english"
+
 
 def _person(name: str, text: str, metavar: str | None = None) -> Any:
     panel = "Remembered in the person's profile"
@@ -52,9 +54,17 @@ def command(
     ] = False,
     contrast: Annotated[float | None, _person("--contrast", "Of the flicker, 0.2 to 1.")] = None,
     shift: Annotated[float | None, _person("--shift", "Seconds to find the next key.", "S")] = None,
-    voice: Annotated[str | None, _person("--voice", "The synthesiser's, such as fr.", "V")] = None,
+    language: Annotated[
+        str | None, _person("--language", "en, es, de, fr, ru, zh, hi, ar, or a .toml file.", "L")
+    ] = None,
+    voice: Annotated[
+        str | None, _person("--voice", "Of Piper or espeak-ng, or: default.", "V")
+    ] = None,
+    recorded_phrases: Annotated[
+        Path | None, _person("--recorded-phrases", "WAV files named after phrases.", "FOLDER")
+    ] = None,
     words: Annotated[
-        str | None, _person("--words", "Predict from this word list, or: english.", "FILE")
+        str | None, _person("--words", "Predict from this word list, or: built-in.", "FILE")
     ] = None,
     montage: Annotated[
         str | None, _person("--montage", "Use only these electrodes, or: all.", "LIST")
@@ -103,7 +113,7 @@ def command(
             "is for the guided speller: leave it out, or leave out --model and --paradigm",
             profile=profile, unattended=unattended, contrast=contrast, shift=shift, voice=voice,
             words=words, montage=montage, hid=hid, sounds=sounds, quota=quota,
-            alarm_command=alarm_command,
+            alarm_command=alarm_command, language=language, recorded_phrases=recorded_phrases,
         )  # fmt: skip
         spell_plainly(
             model_file=model,
@@ -124,7 +134,9 @@ def command(
 
     from striate.bedside.flow import FlowOptions
     from striate.bedside.opening import spell_at_bedside
+    from striate.bedside.sound.speech import checked_voice
     from striate.demo.bedside import A_SHORT_DAY, SimulatedPatient, simulate_bedside
+    from striate.language.language import chosen_language
     from striate.session.person import RealPerson
 
     _refuse("needs --model or --paradigm", window=window, free=free)
@@ -136,7 +148,8 @@ def command(
     changes = {
         "contrast": contrast,
         "shift_s": shift,
-        "voice": voice,
+        "language": None if language is None or restarted else chosen_language(language).code,
+        "voice": None if voice is None or restarted else checked_voice(voice),
         "montage": () if names == ("all",) else names,
         "hid": hid,
         "quota_gb": quota,
@@ -149,10 +162,11 @@ def command(
     options = FlowOptions(
         profile,
         {name: value for name, value in changes.items() if value is not None},
-        None if words in (None, "english") else Path(str(words)),
-        words == "english",
+        None if words in (None, *_BUILT_IN) else Path(str(words)),
+        words in _BUILT_IN,
         record,
         unattended,
+        recorded_phrases=recorded_phrases,
     )
     if restarted:  # the profile has these flags already, and what was changed since
         options = FlowOptions(profile, unattended=True)

@@ -1,0 +1,67 @@
+"""How a letter, sign or word joins the message, with the spaces that its language wants."""
+
+from typing import NamedTuple
+
+from striate.bedside.writing.keys import Action, Key
+from striate.language import Language
+from striate.language.text import capitalised, is_letter, starts_sentence, unfinished_word
+
+OPENING_SIGNS = frozenset("¿¡(«“\N{FULLWIDTH LEFT PARENTHESIS}")
+JOINING_SIGNS = frozenset("-'")
+"""They take the place of a space that the keyboard added, and have none after them."""
+
+_CLOSING_SIGNS = "!:;)»؛"
+
+
+class Line(NamedTuple):
+    text: str
+    spaced: bool = False
+    """Whether the keyboard added the last space itself, so that a full stop may take its place."""
+
+    @property
+    def unspaced(self) -> str:
+        return self.text[:-1] if self.spaced else self.text
+
+
+def closes(sign: str, language: Language) -> bool:
+    """Whether it follows a word, as a comma does."""
+    return len(sign) == 1 and sign in language.stops + _CLOSING_SIGNS
+
+
+def edited(line: Line, key: Key, language: Language) -> Line | None:
+    """The message after this key; None for a key that does not edit it."""
+    match key.action:
+        case Action.CHARACTER:
+            return _with_character(line, key.text, language)
+        case Action.WORD:
+            return _with_word(line.text, key.text, language)
+        case Action.SPACE:
+            return Line(line.unspaced + " ")
+        case Action.ENTER:
+            return Line(line.unspaced + "\n")
+        case Action.DELETE:
+            return Line(line.text[:-1])
+        case Action.CLEAR:
+            return Line("")
+    return None
+
+
+def _with_character(line: Line, character: str, language: Language) -> Line:
+    if language.input == "pinyin":
+        return Line(line.text + character)
+    if closes(character, language) and not line.text[-1:].isdigit():
+        before = line.text if character in language.spaced_signs else line.unspaced
+        return Line(f"{before}{character} ", spaced=True)
+    if character in JOINING_SIGNS and is_letter(line.unspaced[-1:]):
+        return Line(line.unspaced + character)
+    return Line(line.text + (capitalised(character) if starts_sentence(line.text) else character))
+
+
+def _with_word(text: str, word: str, language: Language) -> Line:
+    begun = unfinished_word(text, language)
+    text = text.removesuffix(begun)
+    if language.input == "pinyin":
+        return Line(text + word)
+    if begun[:1].isupper() or starts_sentence(text):
+        word = capitalised(word)
+    return Line(text + word) if word.lower() in language.elided else Line(f"{text}{word} ", True)

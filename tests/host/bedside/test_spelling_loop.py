@@ -67,8 +67,8 @@ def test_a_glance_says_nothing_and_looking_away_ends_in_rest(ward, monkeypatch):
 def test_a_name_that_the_predictor_does_not_expect_is_written_and_learnt(ward):
     message = "Is Qvix here?"
     ward = Ward(Strong(0, [message])).run(lambda ward: ward.wait(90), unattended=True)
-    assert ward.voice.heard[-1] == "Is qvix here?"
-    assert Transcript(ward.profile.folder).learnt() == "Is qvix here?\n"
+    assert ward.voice.heard[-1] == message
+    assert Transcript(ward.profile.folder).learnt() == f"{message}\n"
 
 
 def test_a_draft_outlives_a_crash_which_sounds_the_alarm(ward, monkeypatch):

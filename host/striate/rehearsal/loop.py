@@ -1,6 +1,5 @@
 """The recorded person aims at targets, and the selector is given their trials one by one."""
 
-import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,7 +14,7 @@ from striate.device import Device
 from striate.metrics import GAZE_SHIFT_S, itr_bpm
 from striate.recordings import NO_TARGET, Recording
 from striate.rehearsal.players import EdgePlayer, EnginePlayer, Player, excerpt
-from striate.selection import Decoder, Learner, Look, Selector, training_settings
+from striate.selection import Decoder, Learner, Selector, training_settings
 from striate.selection.learning import WINDOW_S
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
@@ -146,11 +145,8 @@ def _learner(
     if not Adapter.suits(model):
         return model, None
     decoder, seconds = Decoder(model), _held_s(calibration, model) + model.info.latency_s
-    cued = []
-    for trial in np.flatnonzero(calibration.labels != NO_TARGET).tolist():
-        own = excerpt(calibration, trial, seconds)
-        cued.append(Look(own.eeg_uv, own.onset_sample, int(calibration.labels[trial])))
-    decoder.start_from(cued)
+    cued = [(trial, k) for trial, k in enumerate(calibration.labels.tolist()) if k != NO_TARGET]
+    decoder.start_from([excerpt(calibration, t, seconds).look(seconds, k) for t, k in cued])
     return model, decoder
 
 
@@ -203,11 +199,11 @@ class _Loop:
         info = self._model.info
         longest_s = min(info.window_s, _held_s(recording, self._model), self._window_s)
         played = excerpt(recording, trial, info.latency_s + longest_s)
-        room_s = (played.eeg_uv.shape[1] - math.ceil(played.onset_sample)) / recording.rate_hz
-        longest_s = max(0.0, min(longest_s, room_s - info.latency_s))
+        longest_s = max(0.0, min(longest_s, played.seconds - info.latency_s))
         decision = self._player.look(played, selector.plan(longest_s))
-        eeg_uv = played.until((info.latency_s + decision.window_s) * recording.rate_hz)
-        verdict = selector.hear(decision, Look(eeg_uv, played.onset_sample, NO_TARGET))
+        verdict = selector.hear(
+            decision, played.look(info.latency_s + decision.window_s, NO_TARGET)
+        )
 
         seconds = (longest_s if verdict.outcome == "void" else verdict.window_s) + GAZE_SHIFT_S
         result.looks += 1

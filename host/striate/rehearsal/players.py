@@ -11,7 +11,7 @@ from striate.decoders import filters
 from striate.decoders.runs import run_bounds
 from striate.device import Device
 from striate.recordings import Recording
-from striate.selection import Plan
+from striate.selection import Look, Plan
 from striate_edge import deciding
 from striate_edge.sources.simulated import SIMULATED
 from striate_native import Engine
@@ -22,28 +22,41 @@ from striate_protocol.model import Model
 
 _LEAD_S = 2.0
 """EEG before the onset, in which the filters settle."""
-_LEAST_LEAD_S = 0.6
+_LEAST_LEAD = 4
+"""Analysis samples: room for an onset that the edge places a little early. Many more of one value
+would be taken for a flat signal."""
+_LEARNING_LEAD_S = 0.6
 _PIECE_S = 0.1
 _ANSWER_S = 15.0
 
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
-    """One trial's EEG, with no label."""
+    """One trial's EEG, with no label.
+
+    Where a lead is lacking, the first sample is held: that is how the engine starts its filters.
+    """
 
     eeg_uv: Floats
     onset_sample: float
+    rate_hz: float
 
-    def until(self, samples: float) -> Floats:
-        """The EEG up to so many samples after the onset."""
-        return self.eeg_uv[:, : math.ceil(self.onset_sample + samples)]
+    @property
+    def seconds(self) -> float:
+        """Of EEG after the onset."""
+        return int(self.eeg_uv.shape[1] - math.ceil(self.onset_sample)) / self.rate_hz
+
+    def look(self, seconds: float, target: int) -> Look:
+        """For a learner, up to so many seconds after the onset."""
+        eeg_uv = self.eeg_uv[:, : math.ceil(self.onset_sample + seconds * self.rate_hz)]
+        step = filters.decimation(self.rate_hz)
+        lacking = _LEARNING_LEAD_S * self.rate_hz - self.onset_sample if eeg_uv.size else 0
+        held = step * max(0, math.ceil(lacking / step))
+        return Look(np.pad(eeg_uv, [(0, 0), (held, 0)], "edge"), self.onset_sample + held, target)
 
 
 def excerpt(recording: Recording, trial: int, seconds: float) -> Excerpt:
-    """Where the recording holds nothing before the onset, its first sample is held instead.
-
-    That is how the engine starts its filters anyway.
-    """
+    """With the EEG before the onset, as far as the recording holds any."""
     rate_hz, onset = recording.rate_hz, float(recording.onsets[trial])
     step = filters.decimation(rate_hz)
     run_start, run_end = (int(bound[trial]) for bound in run_bounds(recording))
@@ -51,11 +64,11 @@ def excerpt(recording: Recording, trial: int, seconds: float) -> Excerpt:
     start = run_start + step * max(0, math.floor((onset - _LEAD_S * rate_hz - run_start) / step))
     end = min(run_end, math.ceil(onset + seconds * rate_hz) + 2 * step)
     eeg_uv = recording.eeg_uv[:, max(start, 0) : max(end, 0)]
-    held = step * max(0, math.ceil((_LEAST_LEAD_S * rate_hz - (onset - start)) / step))
+    held = step * max(0, math.ceil(_LEAST_LEAD - (onset - start) / step))
     if not eeg_uv.size:
-        return Excerpt(eeg_uv, 0.0)
+        return Excerpt(eeg_uv, 0.0, rate_hz)
     before = held + max(start, 0) - start
-    return Excerpt(np.pad(eeg_uv, [(0, 0), (before, 0)], "edge"), onset - start + held)
+    return Excerpt(np.pad(eeg_uv, [(0, 0), (before, 0)], "edge"), onset - start + held, rate_hz)
 
 
 class Player(Protocol):

@@ -26,11 +26,15 @@ _LAPSE = 0.05
 """The share of looks that show no response, although the person still means the key."""
 _JITTER_S = 0.0015
 """Of a single look about the lasting shift."""
-_DRIFT_S = 0.001
-_JUMP = 0.003
+_DRIFT_S = 0.0008
+_JUMP = 0.001
 """The chance, between two looks, that the latency takes any new value."""
 _FIRST_SPREAD_S = 0.002
 _FIRST_DOUBT = 0.1
+_SHIFT_TRUST = 0.5
+"""The power to which a look's support for a shift is raised. A neighbour's template, shifted, is
+a second estimate of the same response. Where it happens to be the better one it wins every look at
+that key, and those looks are no independent proof that the latency has moved."""
 
 
 def _blur(spread_s: float) -> Floats:
@@ -77,6 +81,11 @@ class Belief:
         found: Floats = self.joint.sum(axis=1)
         return found
 
+    def given(self, likelihoods: Floats) -> Self:
+        """After news that has these (shifts,) likelihoods."""
+        joint = self.joint * likelihoods[:, None]
+        return type(self)(joint / joint.sum())
+
     def weights(self) -> tuple[Floats, float]:
         """(shifts, keys) that the next look shows such a response, and that it shows none."""
         responding = (1 - _LAPSE) * _JITTER.T @ self.joint[:, :-1]
@@ -94,6 +103,8 @@ class Belief:
         joint = self.joint * none
         joint[:, :-1] = responding + _LAPSE * joint[:, :-1]
         seen = responding.sum(axis=0) / np.maximum(joint[:, :-1].sum(axis=0), 1e-300)
+        support = joint.sum(axis=1) / np.maximum(self.shifts, 1e-300)
+        joint *= np.maximum(support, 1e-300)[:, None] ** (_SHIFT_TRUST - 1)
         return type(self)(joint / joint.sum()), seen
 
     def next(self, prior: Floats, idle_looks: int) -> tuple[Self, Floats]:

@@ -23,9 +23,12 @@ _EARLY_NOTHING = 10.0
 """For the same reason, looking at nothing counts this many times over until the look is whole."""
 _NOTHING: dict[Purpose, float] = {"choose": 0.1, "confirm": 0.3, "wake": 0.9}
 """The chance, before the first look, that the person looks at no key."""
+_DOUBT_AFTER_UNDO = 0.02
+"""The chance that the latency has jumped: after an undo,"""
 _DOUBT = 0.2
-"""The chance that the latency has jumped, after an undo and before a confirmation."""
+"""and before a confirmation or after a long run of fruitless looks."""
 _RIGHT_YET_UNDONE = 0.005
+_WRONG_YET_KEPT = 0.05
 _LEAST_TO_LEARN = 0.8
 _MOST_LOOKS_KEPT = 8
 _MOST_UNDONE = 3
@@ -77,8 +80,16 @@ class _Heard:
 @dataclass(frozen=True, eq=False)
 class _Selected:
     looks: list[Look]
-    if_undone: Floats
-    """(shifts,) how much likelier each becomes if the selection was wrong."""
+    right: Floats
+    """(shifts,) given each, the chance that the selection was right."""
+
+    @property
+    def stands(self) -> Floats:
+        return self.right + _WRONG_YET_KEPT * (1 - self.right)
+
+    @property
+    def undone(self) -> Floats:
+        return _RIGHT_YET_UNDONE * self.right + 1 - self.right
 
 
 class Selector:
@@ -171,6 +182,7 @@ class Selector:
         selected, self._selected, self.fruitless = self._selected, None, 0
         if selected is not None:
             self._accepted.append(selected)
+            self._belief = self._belief.given(selected.stands)
             if self.learner:
                 self.learner.offer(selected.looks)
 
@@ -179,8 +191,9 @@ class Selector:
         self._selected, self.fruitless = None, 0
         if not self._accepted:
             return
-        joint = self._belief.joint * self._accepted.pop().if_undone[:, None]
-        self._belief = Belief(doubted(joint / joint.sum(), _DOUBT))
+        selected = self._accepted.pop()
+        joint = self._belief.given(selected.undone / selected.stands).joint
+        self._belief = Belief(doubted(joint, _DOUBT_AFTER_UNDO))
         if self.learner:
             self.learner.retract()
 
@@ -225,8 +238,7 @@ class Selector:
                 onset, code = heard.look.onset_sample + late, int(heard.codes[key])
                 looks.insert(0, Look(heard.look.eeg_uv, onset, code))
             meant *= heard.stayed[key]
-        wrong = np.maximum(1 - right / np.maximum(shifts, 1e-300), 0)
-        return _Selected(looks, wrong + _RIGHT_YET_UNDONE)
+        return _Selected(looks, np.minimum(right / np.maximum(shifts, 1e-300), 1))
 
     def _assign(self) -> None:
         """A first look shows the board as calibrated, and so does the wake key, whose code is

@@ -1,11 +1,13 @@
 """Selections that prediction saves, on sentences that played no part in building or tuning it.
 
-    pip install --no-deps chatterbot-corpus==1.3.3 && apt-get install fortunes-min
-    python -m tests.benchmarks.prediction
+    pip install --no-deps chatterbot-corpus==1.3.3 && apt-get install klavaro tuxpaint-data
+    python -m tests.benchmarks.prediction [--share FOLDER] [LANGUAGE ...]
 
 The constants were tuned on other text: the English training text of Debian's dasher-data.
 """
 
+import argparse
+import gettext
 import re
 import sys
 import time
@@ -13,61 +15,82 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from striate.bedside.writing.keyboard import Keyboard
-from striate.demo.typist import selections
-from striate.language import ENGLISH, Predictor, english
-from striate.language.text import sentences
+from striate.demo.typist import has_key, selections
+from striate.language import ENGLISH, Predictor, built_in_lexicon, load_language
+from striate.language.text import HAN, is_letter, sentences, tidy
 
-FORTUNES = Path("/usr/share/games/fortunes")
+FOLDERS = {"en": "english", "es": "spanish", "de": "german", "fr": "french", "ru": "russian",
+           "hi": "hindi", "ar": "arabic", "zh": "chinese"}  # fmt: skip
 NOT_CONVERSATION = {"coding", "tech_support", "trivia"}
+MOST_SENTENCES = 100
 
 
-def plain_sentences(text):
-    """Distinct whole sentences of 3 to 20 words that are not among the predictor's examples."""
-    known = {" ".join(words).lower() for words in sentences(english().examples)}
-    found = dict.fromkeys(re.split(r"(?<=[.?!]) |\n", re.sub(r"[ \t]+", " ", text)))
-    word = r"[A-Za-z]+(?:'[a-z]+)?"
-    return [
-        sentence
-        for sentence in found
-        if re.fullmatch(rf"(?=[A-Z])(?:{word},? ){{2,19}}{word}[.?!]", sentence)
-        and " ".join(sentences(sentence)[0]).lower() not in known
-    ]
+def plain_sentences(text, language):
+    """Distinct sentences of 3 to 25 words that the keys can write, other than the examples."""
+    known = {" ".join(words).lower() for words in sentences(language.examples)}
+    text = re.sub(r"[^\S\n]+", " ", tidy(text))
+    for sentence in dict.fromkeys(map(str.strip, re.split(r"(?<=[.?!।؟]) |(?<=。)|\n", text))):
+        words = sentences(sentence)[0]
+        units = "".join(HAN.findall(sentence)) if language.input == "pinyin" else words
+        plain = all(is_letter(c) or c in f" '-¿¡!{language.stops}" for c in sentence)
+        if language.input == "pinyin":
+            plain &= not re.search("[A-Za-z]", sentence)
+        fresh = " ".join(words).lower() not in known
+        writable = all(has_key(character, language) for character in sentence)
+        if 3 <= len(units) <= 25 and plain and fresh and writable:
+            yield sentence
 
 
-def conversation():
+def conversation(language=ENGLISH, share=None):
     spec = find_spec("chatterbot_corpus")
     if spec is None:
         sys.exit(__doc__)
-    files = sorted((Path(spec.origin).parent / "data" / "english").glob("*.yml"))
-    text = "\n".join(path.read_text() for path in files if path.stem not in NOT_CONVERSATION)
-    return plain_sentences(re.sub(r"(?m)^[- ]+", "", text))
+    files = sorted((Path(spec.origin).parent / "data" / FOLDERS[language.code]).glob("*.yml"))
+    text = "\n".join(path.read_text("utf-8") for path in files if path.stem not in NOT_CONVERSATION)
+    return list(plain_sentences(re.sub(r"(?m)^[- ]+", "", text), language))
 
 
-def literature():
-    if not FORTUNES.is_dir():
-        sys.exit(__doc__)
-    quotations = (FORTUNES / "literature").read_text().split("\n%\n")
-    return plain_sentences("\n".join(" ".join(text.split()) for text in quotations))
+def prose(language, share):
+    """The paragraphs of the typing tutor Klavaro."""
+    path = share / "klavaro" / f"{language.code.replace('en', 'en_GB')}.paragraphs"
+    return list(plain_sentences(path.read_text("utf-8"), language)) if path.exists() else []
 
 
-def needed(message, predictor):
-    return selections(Keyboard(ENGLISH, predictor), message)
+def instructions(language, share):
+    """What Tux Paint, a drawing program for children, says; as its translators wrote it."""
+    folder = {"en": "en_GB", "zh": "zh_CN"}.get(language.code, language.code)
+    catalogue = gettext.translation("tuxpaint", share / "locale", [folder])._catalog
+    return list(plain_sentences("\n".join(catalogue.values()), language))
 
 
-def saving(messages, predictor, learning=False):
-    used = 0
-    for message in messages:
-        used += needed(message, predictor)
-        if learning:
-            predictor.learn(message)
-    return 1 - used / sum(needed(message, None) for message in messages)
+def needed(message, predictor, language=ENGLISH):
+    return selections(Keyboard(language, predictor), message)
+
+
+def saving(messages, predictor, language=ENGLISH):
+    used = sum(needed(message, predictor, language) for message in messages)
+    return 1 - used / sum(needed(message, None, language) for message in messages)
+
+
+def report(language, share):
+    began_s = time.process_time()
+    predictor = Predictor(built_in_lexicon(language))
+    print(f"{language.code}: loading takes {time.process_time() - began_s:.2f} s")
+    for source in conversation, prose, instructions:
+        found = source(language, share)
+        if not (messages := found[:: len(found) // MOST_SENTENCES or 1][:MOST_SENTENCES]):
+            continue
+        used = sum(needed(message, predictor, language) for message in messages)
+        line = f"{len(messages)} sentences, {used / len(''.join(messages)):.2f} a character"
+        if language.input == "letters":
+            line += f", {1 - used / sum(needed(m, None, language) for m in messages):.1%} saved"
+        print(f"  {source.__name__}: {line}", flush=True)
 
 
 if __name__ == "__main__":
-    began_s = time.process_time()
-    Predictor(english())
-    print(f"loading takes {time.process_time() - began_s:.2f} s")
-    for name, messages in ("conversation", conversation()), ("literature", literature()):
-        fixed = saving(messages, Predictor(english()))
-        learnt = saving(messages, Predictor(english()), learning=True)
-        print(f"{name}: {len(messages)} sentences, {fixed:.1%} saved, {learnt:.1%} when learning")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("languages", nargs="*", default=list(FOLDERS))
+    parser.add_argument("--share", type=Path, default=Path("/usr/share"))
+    arguments = parser.parse_args()
+    for code in arguments.languages:
+        report(load_language(code), arguments.share)

@@ -40,7 +40,7 @@ def selections(keyboard: Keyboard, message: str) -> int:
             f"the text has {len(message)} characters: give 1 to {MAX_MESSAGE_CHARACTERS - 1}"
         )
     language = keyboard.language
-    if keyless := [c for c in message if not _has_key(c, language)]:
+    if keyless := [c for c in message if not has_key(c, language)]:
         raise StriateError(
             f"the keyboard cannot write {message[:60]!r}: {language.name} has no key for "
             f"{keyless[0]!r}. Use its letters, digits and signs, or give another --language"
@@ -55,7 +55,7 @@ def selections(keyboard: Keyboard, message: str) -> int:
     raise StriateError(f"the keyboard cannot write {message[:60]!r}: give a plainer text")
 
 
-def _has_key(character: str, language: Language) -> bool:
+def has_key(character: str, language: Language) -> bool:
     keys = language.letters + language.stops + language.digits + language.signs + " "
     chinese = language.input == "pinyin" and bool(pinyin.spelt(character))
     return chinese or character.lower() in (*keys, *language.standing.values())

@@ -83,10 +83,14 @@ def _as_written(shares: dict[str, float], language: Language) -> dict[str, float
 
 
 def _is_compound(word: str, nouns: Container[str], words: Container[str]) -> bool:
-    """Whether it is a word followed by a noun, which in German makes a noun."""
+    """Whether it is a word followed by a noun, which in German makes a noun.
+
+    A last part that begins with "e" may be a mere ending, as in "führende".
+    """
     return any(
         word[cut:] in nouns and any(word[:cut].removesuffix(link) in words for link in _LINKS)
         for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1)
+        if word[cut] != "e"
     )
 
 

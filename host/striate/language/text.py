@@ -45,7 +45,8 @@ def is_letter(character: str) -> bool:
 
 def letter_after(text: str, letter: str, language: Language) -> str:
     """What the key of `letter` writes after `text`: with no consonant, a vowel sign's letter."""
-    return letter if _CONSONANT.match(text[-1:]) else language.standing.get(letter, letter)
+    stands_alone = letter in language.standing and not _CONSONANT.match(text[-1:])
+    return language.standing[letter] if stands_alone else letter
 
 
 @cache

@@ -205,7 +205,8 @@ class Keyboard:
         if key.action not in (Action.CHARACTER, Action.WORD):
             return key
         text = letter_after(self.draft.text, key.text, self.language)
-        return replace(key, text=capitalised(text) if self._pending is Action.CAPITAL else text)
+        text = capitalised(text) if self._pending is Action.CAPITAL else text
+        return key if text == key.text else Key(key.action, text)
 
     def _letter_page(self) -> tuple[tuple[Key, ...], list[float]]:
         if self._predictor is None:

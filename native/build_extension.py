@@ -1,9 +1,9 @@
 """Compile the C library and its cffi binding into `striate_native._engine`.
 
 Run it to rebuild in place after changing the C sources; installing the package does the same.
+It takes GCC or Clang. On Windows, and wherever there is no compiler, cross_build.py is used.
 """
 
-import os
 import re
 import shutil
 import tempfile
@@ -16,26 +16,34 @@ NATIVE = Path(__file__).resolve().parent
 FLAGS = ["-std=c11", "-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"]
 
 
-def declarations(headers: list[Path]) -> str:
+def headers() -> list[Path]:
+    """The public ones, each after those that it includes."""
+    return sorted(
+        (NATIVE / "include" / "striate").glob("*.h"),
+        key=lambda path: (path.stem != "base", path.stem != "engine", path.stem),
+    )
+
+
+def sources() -> list[Path]:
+    return sorted((NATIVE / "src").glob("*.c"))
+
+
+def declarations() -> str:
     """The headers as cffi reads them: without preprocessor lines."""
-    return "\n".join(re.sub(r"(?m)^#.*$", "", path.read_text("utf-8")) for path in headers)
+    return "\n".join(re.sub(r"(?m)^#.*$", "", path.read_text("utf-8")) for path in headers())
 
 
 def build() -> Path:
     """Build the extension beside the package's Python files, and return its path."""
-    headers = sorted(
-        (NATIVE / "include" / "striate").glob("*.h"),
-        key=lambda path: (path.stem != "base", path.stem != "engine", path.stem),
-    )
     ffi = FFI()
-    ffi.cdef(declarations(headers))
+    ffi.cdef(declarations())
     ffi.set_source(
         "striate_native._engine",
-        "\n".join(f'#include "striate/{path.name}"' for path in headers),
-        sources=[str(path) for path in sorted((NATIVE / "src").glob("*.c"))],
+        "\n".join(f'#include "striate/{path.name}"' for path in headers()),
+        sources=[str(path) for path in sources()],
         include_dirs=[str(NATIVE / "include")],
-        extra_compile_args=["/std:c11", "/O2"] if os.name == "nt" else FLAGS,
-        libraries=[] if os.name == "nt" else ["m"],
+        extra_compile_args=FLAGS,
+        libraries=["m"],
     )
     with tempfile.TemporaryDirectory() as scratch:
         built = Path(ffi.compile(tmpdir=scratch))

@@ -3,6 +3,7 @@
 #include "kernels.h"
 
 #if defined(__x86_64__) && defined(__GNUC__)
+#include <cpuid.h>
 #include <immintrin.h>
 #include <string.h>
 
@@ -255,11 +256,20 @@ KERNEL void column_dots(const float *a, const float *b, int stride, int depth, i
     for (; j < width; j += 8) column_dots_tile(a + j, b + j, stride, depth, out + j, 1);
 }
 
+/* Asks the processor itself, as `__builtin_cpu_supports` needs a library that Zig does not link. */
+static bool supported(void) {
+    unsigned eax, ebx, ecx, edx, needed = bit_FMA | bit_OSXSAVE | bit_AVX;
+    if (!__get_cpuid(1, &eax, &ebx, &ecx, &edx) || (ecx & needed) != needed) return false;
+    __asm__ volatile("xgetbv" : "=a"(eax), "=d"(edx) : "c"(0));
+    bool registers_saved = (eax & 6) == 6; /* by the operating system, between threads */
+    return registers_saved && __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && (ebx & bit_AVX2);
+}
+
 const kernel_table *striate_avx2_kernel(void) {
     static const kernel_table table = {
         "avx2", 2, transpose, filter, filter_double, evaluate, spatial, product, match, column_dots,
     };
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &table : NULL;
+    return supported() ? &table : NULL;
 }
 #else
 const kernel_table *striate_avx2_kernel(void) { return NULL; }

@@ -1,5 +1,6 @@
 """Monotonic time, real or virtual. Logic takes a clock and never reads the wall clock."""
 
+import sys
 import time
 from typing import Protocol
 
@@ -8,6 +9,14 @@ NS_PER_S = 1_000_000_000
 
 def to_ns(seconds: float) -> int:
     return round(seconds * NS_PER_S)
+
+
+def request_fine_timers() -> None:
+    """Without this, Windows ends a process's waits on sockets and locks only every 15.6 ms."""
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.winmm.timeBeginPeriod(1)
 
 
 class Clock(Protocol):

@@ -64,6 +64,15 @@ def _display(
     photodiode: Annotated[
         bool, _display_flag("--photodiode", "Mark each onset in the bottom left corner.")
     ] = False,
+    monitor: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N",
+            envvar="STRIATE_MONITOR",
+            help="The person's monitor, by the number or name that `doctor` gives.",
+            rich_help_panel="Display",
+        ),
+    ] = None,
 ) -> "DisplaySettings":
     from striate.display.settings import DisplaySettings, parse_size_px
 
@@ -74,6 +83,7 @@ def _display(
         distance_cm=distance,
         allow_unlocked=allow_unlocked,
         photodiode=photodiode,
+        monitor=monitor,
     )
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import NamedTuple
 
 from striate.display.display import DisplayError
 from striate.display.latencies import stored_latency_s
+from striate.display.monitors import describe
 from striate.display.refresh import CURE, Refresh
 from striate.display.settings import DisplaySettings
 from striate.display.window import open_display
@@ -22,21 +24,25 @@ class Remark(NamedTuple):
     """Whether nobody can spell until it is cured."""
 
 
-def check_display() -> list[Remark]:
+def check_display(settings: DisplaySettings | None = None) -> list[Remark]:
     """Shows a black screen for about two seconds."""
+    settings = replace(settings or DisplaySettings(), allow_unlocked=True)
     try:
-        with closing(open_display(DisplaySettings(allow_unlocked=True))) as display:
+        with closing(open_display(settings)) as display:
             width, height = display.screen.size_px
-            drawing = Remark(f"draws {width}x{height} with {display.api}")
-            return [drawing, *timing_remarks(display.measured, stored_latency_s(display.name))]
+            remarks = [Remark(f"draws {width}x{height} with {display.api}")]
+            if len(display.monitors) > 1:
+                remarks.append(Remark(f"for --monitor, {describe(display.monitors)}"))
+            latency_s = stored_latency_s(display.name)
+            return [*remarks, *timing_remarks(display.measured, latency_s, display.cure)]
     except DisplayError as error:
         finding, _, cure = str(error).rpartition(": ")
         return [Remark(finding, cure, fatal=True)]
 
 
-def timing_remarks(refresh: Refresh, latency_s: float | None) -> Iterator[Remark]:
+def timing_remarks(refresh: Refresh, latency_s: float | None, cure: str = CURE) -> Iterator[Remark]:
     if not refresh.locked:
-        yield Remark(f"no vertical sync ({refresh.rate_hz:.0f} flips a second)", CURE, fatal=True)
+        yield Remark(f"no vertical sync ({refresh.rate_hz:.0f} flips a second)", cure, fatal=True)
         return
     yield Remark(
         f"locked to {refresh.rate_hz:.2f} Hz, with {1000 * refresh.jitter_s:.2f} ms of jitter",

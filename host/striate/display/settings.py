@@ -26,6 +26,8 @@ class DisplaySettings:
     """The pace off screen or without vertical sync."""
     photodiode: bool = False
     """Light a square in the bottom left corner at each trial's onset."""
+    monitor: str | None = None
+    """Its number, from 1 for the main one, or its name. `striate doctor` lists them."""
 
     def __post_init__(self) -> None:
         ranges = [

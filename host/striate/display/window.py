@@ -2,12 +2,22 @@
 
 import os
 import sys
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from striate.display.display import Flip, Metronome, NoDisplayError, Screen, UnlockedDisplayError
+from striate.display import monitors
+from striate.display.desktops import Desktop, desktop_for, keeping_signal_handlers
+from striate.display.display import (
+    DisplayError,
+    Flip,
+    Metronome,
+    NoDisplayError,
+    Screen,
+    UnlockedDisplayError,
+)
 from striate.display.frame import PAGE_DEG, Frame
 from striate.display.latencies import stored_latency_s
 from striate.display.refresh import CURE, FlipCounter, Refresh, measure_refresh
@@ -31,11 +41,15 @@ def open_display(
     One process can open windows or off-screen displays, but not both.
     """
     settings = settings or DisplaySettings()
-    window, embedded = _open_window(settings)
+    with keeping_signal_handlers():
+        window, embedded = _open_window(settings)
+    desktop = Desktop(window)
     try:
-        return PygletDisplay(window, embedded, settings, clock or SystemClock())
+        if not settings.offscreen:
+            desktop = desktop_for(window)
+        return PygletDisplay(window, desktop, embedded, settings, clock or SystemClock())
     except BaseException:
-        window.close()
+        desktop.close()
         raise
 
 
@@ -45,11 +59,15 @@ class PygletDisplay:
     visible = True
 
     def __init__(
-        self, window: Any, embedded: bool, settings: DisplaySettings, clock: Clock
+        self, window: Any, desktop: Desktop, embedded: bool, settings: DisplaySettings, clock: Clock
     ) -> None:
         from striate.display.renderer import Renderer
 
-        self._window, self._clock = window, clock
+        self._window, self._desktop, self._clock = window, desktop, clock
+        self.monitors = [] if settings.offscreen else monitors.list_monitors()
+        monitor = monitors.choose(self.monitors, None if settings.offscreen else settings.monitor)
+        if monitor:
+            desktop.place()
         self._keys: list[str] = []
         self._reset_second = 0
         self._frame = Frame()
@@ -62,15 +80,19 @@ class PygletDisplay:
         self._renderer = Renderer(embedded, self.screen.size_px, settings.photodiode)
         self.measured = Refresh(settings.unlocked_hz, locked=False)
         """What the flips did when the display was opened."""
+        self.cure = CURE
+        """What to do if they were not locked."""
         if not settings.offscreen:
-            self.measured = measure_refresh(self._flip_blank, clock)
+            self.measured = self._measure()
+            if not self.measured.locked and desktop.try_other_sync():
+                self.measured = self._measure()
         if not (self.measured.locked or settings.offscreen or settings.allow_unlocked):
             raise UnlockedDisplayError(
                 f"flips come {self.measured.rate_hz:.0f} times a second and do not follow the "
-                f"screen's refresh, so flicker would be mistimed: {CURE}"
+                f"screen's refresh, so flicker would be mistimed: {self.cure}"
             )
         self.refresh_hz = self.measured.rate_hz if self.measured.locked else settings.unlocked_hz
-        self.name = _name(window, settings, self.refresh_hz)
+        self.name = _name(window, settings, monitor, self.refresh_hz)
         self.latency_s = stored_latency_s(self.name) or 0.0
         self._counter = FlipCounter(self.refresh_hz)
         self._metronome = None if self.measured.locked else Metronome(clock, self.refresh_hz)
@@ -95,7 +117,19 @@ class PygletDisplay:
         return self._renderer.pixels()
 
     def close(self) -> None:
-        self._window.close()
+        self._desktop.close()
+
+    def _measure(self) -> Refresh:
+        """With several monitors, and on macOS, steady flips may not be the monitor's own."""
+        measured, self.cure = measure_refresh(self._flip_blank, self._clock), CURE
+        if not measured.locked or (len(self.monitors) < 2 and sys.platform != "darwin"):
+            return measured
+        if own_hz := monitors.contradicting_rate_hz(self._window.screen, measured.rate_hz):
+            self.cure = (
+                f"this monitor runs at {own_hz:.0f} Hz; make it the main display, or set every "
+                "monitor to one fixed rate"
+            )
+        return replace(measured, locked=own_hz is None)
 
     def _draw(self, frame: Frame) -> None:
         from pyglet import gl
@@ -115,8 +149,10 @@ class PygletDisplay:
             xlib.XResetScreenSaver(server)
 
     def _flip(self) -> int:
+        self._desktop.before_flip()
         self._window.flip()
         self._renderer.finish()
+        self._desktop.after_flip()
         return self._clock.now_ns()
 
     def _flip_blank(self) -> int:
@@ -156,11 +192,14 @@ def _open_window(settings: DisplaySettings) -> tuple[Any, bool]:
         # Each platform's loader and driver fails with exceptions of its own.
         try:
             return _window(settings, api, major, minor), api == "gles"
+        except DisplayError:
+            raise
         except Exception as error:
             reasons.append(str(error) or type(error).__name__)
     raise NoDisplayError(
         f"cannot draw with OpenGL 3.3 or OpenGL ES 3.1 ({'; '.join(dict.fromkeys(reasons))}): "
-        f"check the screen and its graphics driver (on Debian, apt install {_PACKAGES})"
+        "check the screen, and install its maker's graphics driver"
+        + (f" (on Debian, apt install {_PACKAGES})" if sys.platform == "linux" else "")
     )
 
 
@@ -177,27 +216,29 @@ def _window(settings: DisplaySettings, api: str, major: int, minor: int) -> Any:
         green_size=8,
         blue_size=8,
     )
-    if settings.fullscreen and not settings.offscreen:
-        window = pyglet.window.Window(caption="Striate", config=config, fullscreen=True, vsync=True)
+    options = {"caption": "Striate", "config": config, "vsync": True}
+    if settings.offscreen:
+        return pyglet.window.Window(*(settings.size_px or Screen().size_px), **options)
+    found = monitors.list_monitors()
+    options["screen"] = screen = found[monitors.choose(found, settings.monitor)]
+    if settings.fullscreen:
+        window = pyglet.window.Window(fullscreen=True, **options)
         window.set_mouse_visible(False)
         return window
-    width, height = settings.size_px or Screen().size_px
-    if not (settings.size_px or settings.offscreen):
-        screen = pyglet.display.get_display().get_default_screen()
-        width, height = min(_WINDOW_PX[0], screen.width), min(_WINDOW_PX[1], screen.height)
-    return pyglet.window.Window(width, height, caption="Striate", config=config, vsync=True)
+    fitting_px = min(_WINDOW_PX[0], screen.width), min(_WINDOW_PX[1], screen.height)
+    return pyglet.window.Window(*(settings.size_px or fitting_px), **options)
 
 
 def _screen(window: Any, settings: DisplaySettings) -> Screen:
-    share = 1.0 if settings.offscreen else window.width / window.screen.width
-    whole_deg = settings.screen_width_deg
     width, height = window.get_framebuffer_size()
+    share = 1.0 if settings.offscreen else width / monitors.width_px(window.screen)
+    whole_deg = settings.screen_width_deg
     return Screen((width, height), share * whole_deg if whole_deg else PAGE_DEG[0])
 
 
-def _name(window: Any, settings: DisplaySettings, refresh_hz: float) -> str:
+def _name(window: Any, settings: DisplaySettings, index: int, refresh_hz: float) -> str:
     if settings.offscreen:
         return "off screen"
     screen, mode = window.screen, "full screen" if settings.fullscreen else "window"
-    monitor = getattr(screen, "name", None) or "screen"
+    monitor = getattr(screen, "name", None) or (f"screen {index + 1}" if index else "screen")
     return f"{monitor} {screen.width}x{screen.height} at {refresh_hz:.0f} Hz, {mode}"

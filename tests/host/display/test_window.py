@@ -38,21 +38,34 @@ drops = []
 for busy_ns in 0, 0, 20_000_000, 0:
     clock.sleep_until(clock.now_ns() + busy_ns)
     drops.append(locked.show(Frame()).dropped)
+locked.close()
+
+# Two monitors side by side, of which the second says that it runs at 75 Hz.
+from pyglet.display.xlib import XlibScreen
+server = pyglet.display.get_display()
+halves = [XlibScreen(server, x, 0, 400, 480) for x in (400, 0)]
+halves[0].get_mode = lambda: type("Mode", (), {"rate": 75})
+server.get_screens, server.get_default_screen = lambda: halves, lambda: halves[1]
+second = open_display(DisplaySettings(monitor="2", allow_unlocked=True), clock)
+placed = [second._window.get_location(), second.screen.size_px, second.measured.locked, second.cure]
 print(json.dumps([refusal, display.refresh_hz, display.screen.size_px, error_steps, keys]))
 print(json.dumps([locked.refresh_hz, locked.screen.width_deg, drops]))
+print(json.dumps(placed))
 """
 
 
 def test_a_window_with_and_without_vsync():
     server = ["xvfb-run", "-a", "-s", "-screen 0 800x480x24 -nolisten tcp"]
     printed = subprocess.check_output([*server, sys.executable, "-c", IN_A_WINDOW], timeout=120)
-    unlocked, locked = map(json.loads, printed.splitlines())
+    unlocked, locked, second = map(json.loads, printed.splitlines())
     refusal, refresh_hz, size_px, error_steps, keys = unlocked
     assert "--allow-unlocked" in refusal
     assert (refresh_hz, size_px) == (60, [800, 480])
     assert error_steps <= 0.51
     assert keys == ["a", "space", "enter", "backspace", "up", "f2", "escape"]
     assert locked == [pytest.approx(119.88), pytest.approx(16.37, abs=0.01), [0, 0, 2, 0]]
+    assert second[:3] == [[400, 0], [400, 480], False]
+    assert "runs at 75 Hz" in second[3]
 
 
 def test_without_a_screen_there_is_a_message(monkeypatch):

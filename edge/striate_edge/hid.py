@@ -8,6 +8,7 @@ import os
 import select
 import string
 import struct
+import sys
 import threading
 from collections import deque
 from pathlib import Path
@@ -88,6 +89,8 @@ class _Function:
             self._queue += reports
 
     def _open(self) -> int:
+        if sys.platform != "linux":
+            raise StriateError(f"only a Linux edge can be a USB {self.name}: use a Raspberry Pi")
         try:
             return os.open(self.path, os.O_WRONLY | os.O_NONBLOCK)
         except OSError as error:

@@ -1,6 +1,7 @@
 """`striate-edge serve`: the server with real links, boards and time."""
 
 import gc
+import os
 import signal
 import sys
 import threading
@@ -8,6 +9,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 
 from striate_edge.acquisition import Acquisition
 from striate_edge.hid import Hid
@@ -15,7 +17,7 @@ from striate_edge.models import ModelStore
 from striate_edge.server import Server
 from striate_edge.sources.opening import open_source
 from striate_edge.systemd import Notifier
-from striate_protocol.clock import SystemClock
+from striate_protocol.clock import SystemClock, request_fine_timers
 from striate_protocol.links import listen
 from striate_protocol.storage import data_folder
 
@@ -29,7 +31,10 @@ def serve(addresses: Sequence[str], *, child: bool = False) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     if child:
-        threading.Thread(target=_await_end_of_input, args=(stop,), daemon=True).start()
+        # On Windows, Ctrl-C reaches every process of a console. The host ends this one in order.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        threading.Thread(target=_await_end, args=(_take_input(), stop), daemon=True).start()
+    request_fine_timers()
     with ExitStack() as stack:
         listeners = [stack.enter_context(listen(address)) for address in addresses]
         worker = stack.enter_context(ThreadPoolExecutor(1, "amplifier"))
@@ -48,7 +53,15 @@ def serve(addresses: Sequence[str], *, child: bool = False) -> None:
             server.wait()
 
 
-def _await_end_of_input(stop: threading.Event) -> None:
-    with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as parent:
+def _take_input() -> int:
+    """Move standard input aside. On Windows, a library cannot load while a thread reads it."""
+    taken = os.dup(sys.stdin.fileno())
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return taken
+
+
+def _await_end(descriptor: int, stop: threading.Event) -> None:
+    with open(descriptor, "rb", buffering=0) as parent:
         parent.read()
     stop.set()

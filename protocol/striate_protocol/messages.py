@@ -50,13 +50,15 @@ class BoardSettings(msgspec.Struct, frozen=True):
     onsets: Literal["flip", "photodiode", "trigger"] = "flip"
 
 
-class Board(msgspec.Struct, frozen=True):
+class Board(msgspec.Struct, frozen=True, omit_defaults=True):
     """An open amplifier."""
 
     name: str
     channels: Annotated[tuple[str, ...], Meta(min_length=1, max_length=MAX_CHANNELS)]
     rate_hz: Rate
     sensor: bool = False
+    ranges_uv: Annotated[tuple[float, ...], Meta(max_length=MAX_CHANNELS)] = ()
+    """The largest size that each channel can take; empty if that is not known."""
 
 
 class ModelSummary(msgspec.Struct, frozen=True):

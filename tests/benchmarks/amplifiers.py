@@ -9,7 +9,7 @@ import numpy as np
 from striate.device import BoardSettings
 from striate_native.benchmark import workloads
 from striate_protocol.model import Model, ModelInfo
-from tests.edge.cyton import Cyton
+from tests.edge.emulators import Cyton
 from tests.edge.outlet import lsl_outlet
 
 CHANNELS = tuple(f"E{number}" for number in range(66))

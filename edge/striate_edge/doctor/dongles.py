@@ -28,7 +28,11 @@ _KNOWN = {
     (0x0403, 0x6015): Dongle(
         "an FTDI FT231X, as in a Cyton's dongle", "", ("cyton", "cyton_daisy")
     ),
-    (0x2458, 0x0001): Dongle("a BLED112, as used with a Ganglion", "", ("ganglion",)),
+    (0x2458, 0x0001): Dongle(
+        "a BLED112, as used with a Ganglion or a Muse",
+        "",
+        ("ganglion", "muse_2_bled", "muse_s_bled"),
+    ),
     (0x0483, 0x5740): Dongle("an STM32, as in a FreeEEG", "", ("freeeeg32", "freeeeg128")),
 }
 
@@ -40,6 +44,12 @@ def find_dongles() -> list[Dongle]:
         for port in sorted(list_ports.comports())
         if (port.vid, port.pid) in _KNOWN
     ]
+
+
+def serial_ports() -> list[str]:
+    """This machine's, those on USB first."""
+    ports = sorted(list_ports.comports(), key=lambda port: (port.vid is None, port.device))
+    return [port.device for port in ports]
 
 
 def check_dongles(root: Path = Path("/")) -> Iterator[Finding]:

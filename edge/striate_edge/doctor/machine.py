@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from striate_edge.doctor.findings import Finding, fault, read_value
-from striate_edge.sources.library import brainflow
+from striate_edge.sources.library import brainflow, outdated_version, upgrade_cure
 from striate_protocol.clock import Clock, SystemClock, to_ns
 from striate_protocol.errors import StriateError
 from striate_protocol.storage import data_folder
@@ -28,7 +28,7 @@ def check_engine() -> Iterator[Finding]:
     try:
         from striate_native import kernels
     except ImportError as error:
-        cure = "install Striate again on this machine, with a C compiler"
+        cure = "install Striate again, from the wheel for this system or from source"
         yield Finding("engine", f"the C engine does not load ({error})", cure, fatal=True)
         return
     kernel = kernels()[0]
@@ -46,10 +46,14 @@ def check_brainflow() -> Iterator[Finding]:
         yield Finding("brainflow", "BrainFlow is not installed", cure, fatal=True)
         return
     try:
-        yield Finding("brainflow", f"version {brainflow().BoardShim.get_version()} loads")
+        loads = f"version {brainflow().BoardShim.get_version()} loads"
+        if outdated_version():
+            yield Finding("brainflow", f"{loads}, but is too old for some boards", upgrade_cure())
+        else:
+            yield Finding("brainflow", loads)
     except StriateError as error:
         built_for = _architecture(Path(package.origin).parent / "lib" / "libBoardController.so")
-        if built_for and built_for != platform.machine():
+        if platform.system() == "Linux" and built_for not in (None, platform.machine()):
             mismatch = f"its library is built for {built_for}, and this is {platform.machine()}"
             yield Finding("brainflow", mismatch, _BUILD_BRAINFLOW, fatal=True)
         else:

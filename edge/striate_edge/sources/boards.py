@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from striate_edge.sources.catalogue import Reach, describe
 from striate_edge.sources.ftdi import shorten_latency_timer
 from striate_edge.sources.library import RingBuffer, brainflow
 from striate_edge.sources.profiles import NUMBERED, BoardTraits, profile_of
 from striate_edge.sources.source import Delivery, check_options, choose_inputs, numbered
+from striate_edge.sources.startup import Startup, send, startup_for
 from striate_protocol.clock import Clock
 from striate_protocol.errors import StriateError
 from striate_protocol.messages import Board, BoardSettings
@@ -31,6 +33,18 @@ _CURES = {
     "INVALID_ARGUMENTS_ERROR": "give the options it needs, such as serial_port or mac_address",
     "PORT_ALREADY_OPEN_ERROR": "close the other program that uses it",
 }
+_NEEDED = {
+    Reach.SERIAL: "the option serial_port",
+    Reach.WIFI_SHIELD: "the options ip_address (the shield's) and ip_port (any free one here)",
+}
+_WIRELESS_CURES = {
+    Reach.BLUETOOTH: "switch it on, turn Bluetooth on and let this program use it, and close "
+    "the maker's app, also on phones",
+    Reach.PAIRED: "switch it on and pair it in the system's Bluetooth settings; on Linux also "
+    "give the option mac_address",
+    Reach.WIFI_SHIELD: "switch it on, join its network, and let ip_port through the firewall",
+}
+_SPI = "/dev/spidev0.0"
 
 
 def board_ids() -> dict[str, int]:
@@ -55,18 +69,25 @@ class BrainFlowSource:
             layout = library.BoardShim.get_board_descr(
                 board_id if self.live else parameters.master_board
             )
-            rows, channels = _rows(settings, layout)
+            inputs, rows, channels = _rows(settings, layout, self._profile)
+            startup = startup_for(settings, self._profile, inputs)
             self._counter_row: int = layout["package_num_channel"]
             self._shim = library.BoardShim(board_id, parameters)
-            rate_hz = self._start(settings, layout)
+            rate_hz = self._start(settings, layout, startup)
+            self._buffer = RingBuffer(self._shim, layout["num_rows"])
+            if startup.once_streaming(self._shim, clock) and (stale := self._buffer.count()):
+                self._buffer.take(stale)
+        except StriateError:
+            self.close()
+            raise
         except library.BrainFlowError as error:
             self.close()
             code = library.BrainFlowExitCodes(error.exit_code).name
-            cure = _CURES.get(code, "run `striate-edge doctor`")
+            cure = _cure(settings, code)
             raise StriateError(f"cannot open {settings.board} ({code}): {cure}") from None
         self._rows = np.array(rows)
-        self._buffer = RingBuffer(self._shim, layout["num_rows"])
-        self.board = Board(settings.board, channels, rate_hz, settings.sensor is not None)
+        sensor = settings.sensor is not None
+        self.board = Board(settings.board, channels, rate_hz, sensor, startup.ranges_uv())
         counter = self._profile.counter
         self.hidden_loss_s = counter.samples_per_wrap / rate_hz if counter else 0.0
 
@@ -95,16 +116,16 @@ class BrainFlowSource:
                 shim.release_session()
             shim.is_prepared = lambda: False
 
-    def _start(self, settings: BoardSettings, layout: dict[str, Any]) -> float:
-        """Commands go first, because a streaming board loses packets over them."""
+    def _start(self, settings: BoardSettings, layout: dict[str, Any], startup: Startup) -> float:
         if port := settings.options.get("serial_port"):
             shorten_latency_timer(port)
         self._shim.prepare_session()
         if settings.sensor in layout.get("analog_channels", ()) and self._profile.analog_command:
-            self._shim.config_board(self._profile.analog_command)
-        for command in settings.commands:
-            self._shim.config_board(command)
-        rate_hz = settings.rate_hz or float(self._shim.get_board_sampling_rate())
+            send(self._shim, self._profile.analog_command)
+        startup.before_streaming(self._shim)
+        # Before BrainFlow 5.22 there is only the table, which does not follow commands.
+        ask_rate = getattr(self._shim, "get_board_sampling_rate", lambda: layout["sampling_rate"])
+        rate_hz = settings.rate_hz or float(ask_rate())
         if self.live:
             self._shim.start_stream(round(_BUFFER_S * rate_hz))
         else:
@@ -121,7 +142,19 @@ def _profile(settings: BoardSettings) -> BoardTraits:
         return profile_of(settings.board)
     if NUMBERED_OPTION.items() <= settings.options.items():
         return NUMBERED
-    return replace(profile_of(settings.options.get("master_board", "")), analog_command=None)
+    master = profile_of(settings.options.get("master_board", ""))
+    return replace(master, analog_command=None, range_uv=None, family="")
+
+
+def _cure(settings: BoardSettings, code: str) -> str:
+    reach = describe(settings.board).reach
+    if settings.board == "pieeg" and not Path(settings.options.get("serial_port", _SPI)).exists():
+        return "turn SPI on with edge/deploy/install.sh --spi, or in raspi-config, and reboot"
+    if code == "INVALID_ARGUMENTS_ERROR" and reach in _NEEDED:
+        return f"give {_NEEDED[reach]}, and check any commands"
+    if code != "PORT_ALREADY_OPEN_ERROR" and reach in _WIRELESS_CURES:
+        return _WIRELESS_CURES[reach]
+    return _CURES.get(code, "run `striate-edge doctor`")
 
 
 def _board_id(name: str) -> int:
@@ -151,16 +184,20 @@ def _parameters(settings: BoardSettings) -> Any:
     return parameters
 
 
-def _rows(settings: BoardSettings, layout: dict[str, Any]) -> tuple[list[int], tuple[str, ...]]:
-    """The rows to keep of BrainFlow's table, and the names of the channels among them."""
+def _rows(
+    settings: BoardSettings, layout: dict[str, Any], traits: BoardTraits
+) -> tuple[list[int], list[int], tuple[str, ...]]:
+    """The inputs in use, the rows to keep of BrainFlow's table, and the channels' names."""
     eeg_rows: list[int] = layout.get("eeg_channels", [])
     if not eeg_rows:
         raise StriateError(f"{settings.board} has no EEG channels: choose another board")
     own_names = layout.get("eeg_names", "").split(",")
-    inputs, channels = choose_inputs(
-        settings, own_names if len(own_names) == len(eeg_rows) else numbered(len(eeg_rows))
-    )
-    rows = [eeg_rows[index] for index in inputs]
+    if len(own_names) != len(eeg_rows):
+        own_names = numbered(len(eeg_rows))
+    extra = dict(zip(layout.get("other_channels", ()), traits.extra_inputs, strict=False))
+    own_names += ["-" if row == settings.sensor else name for row, name in extra.items()]
+    inputs, channels = choose_inputs(settings, own_names)
+    rows = [[*eeg_rows, *extra][index] for index in inputs]
     if settings.sensor is not None:
         if settings.sensor >= layout["num_rows"] or settings.sensor in rows:
             raise StriateError(
@@ -168,4 +205,4 @@ def _rows(settings: BoardSettings, layout: dict[str, Any]) -> tuple[list[int], t
                 'and not a channel in use (name that input "-")'
             )
         rows.append(settings.sensor)
-    return rows, channels
+    return inputs, rows, channels

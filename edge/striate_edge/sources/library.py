@@ -2,14 +2,19 @@
 
 import ctypes
 import platform
+import re
 from functools import cache
-from importlib import resources
+from importlib import metadata, resources
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from striate_protocol.errors import StriateError
+from striate_protocol.installing import install_command
+
+TESTED_SINCE = (5, 22)
+"""Older versions may work, but lack boards and cannot say a rate that a command has set."""
 
 
 @cache
@@ -23,11 +28,31 @@ def brainflow() -> Any:
         board_shim.files = lambda _: resources.files("brainflow")
         board_shim.BoardShim.disable_board_logger()
     except (ImportError, OSError) as error:
+        if old := outdated_version():
+            raise StriateError(f"BrainFlow {old} is too old ({error}): {upgrade_cure()}") from None
         raise StriateError(
-            f"BrainFlow does not load on this {platform.machine()} machine ({error}). Its wheel "
-            "holds x86-64 libraries only: elsewhere build it from source, as the Pi installer does"
+            f"BrainFlow does not load on this {platform.machine()} machine ({error}): on ARM "
+            "Linux build it from source, as the Pi's installer does; elsewhere install it again"
         ) from None
+    if not hasattr(board_shim, "BrainFlowPresets"):
+        raise StriateError(f"this BrainFlow is older than 5.1, which is too old: {upgrade_cure()}")
     return board_shim
+
+
+def outdated_version() -> str:
+    """BrainFlow's version if it is below `TESTED_SINCE`. One built from source may have none."""
+    try:
+        version = metadata.version("brainflow")
+    except metadata.PackageNotFoundError:
+        return ""
+    numbers = tuple(map(int, re.findall(r"\d+", version)))
+    return version if (1,) <= numbers < TESTED_SINCE else ""
+
+
+def upgrade_cure() -> str:
+    if (platform.system(), platform.machine()) == ("Linux", "aarch64"):
+        return "build a newer one with edge/deploy/install.sh --brainflow FOLDER"
+    return install_command("--upgrade", "brainflow")
 
 
 class RingBuffer:

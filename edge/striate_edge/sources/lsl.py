@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from striate_edge.sources.liblsl import import_pylsl
 from striate_edge.sources.source import Delivery, check_options, choose_inputs, numbered
 from striate_protocol.clock import Clock, to_ns
 from striate_protocol.errors import StriateError
-from striate_protocol.installing import install_command
 from striate_protocol.messages import MAX_CHANNELS, MAX_RATE_HZ, Board, BoardSettings, Eeg
 
 LSL = "lsl"
@@ -28,7 +28,7 @@ class LslSource:
     def __init__(self, settings: BoardSettings, clock: Clock) -> None:
         check_options(settings, ("name", "unit"))
         self._clock = clock
-        self._pylsl = _pylsl()
+        self._pylsl = import_pylsl()
         found = _find(self._pylsl, settings.options.get("name"))
         rate_hz = settings.rate_hz or found.nominal_srate()
         if not 1 <= rate_hz <= MAX_RATE_HZ or found.channel_format() not in _NUMERIC_FORMATS:
@@ -77,16 +77,6 @@ class LslSource:
 
     def close(self) -> None:
         self._inlet.close_stream()
-
-
-def _pylsl() -> Any:
-    try:
-        import pylsl
-    except (ImportError, RuntimeError) as error:
-        raise StriateError(
-            f"LSL amplifiers need pylsl and liblsl ({error}): {install_command('pylsl')}"
-        ) from None
-    return pylsl
 
 
 def _find(pylsl: Any, name: str | None) -> Any:

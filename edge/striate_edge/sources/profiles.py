@@ -1,6 +1,6 @@
-"""What BrainFlow does not say about its boards: how each counts samples, and in what unit."""
+"""What BrainFlow does not say about its boards: how each counts samples, its unit and range."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -46,20 +46,38 @@ class BoardTraits:
     uv_per_unit: float = 1.0
     analog_command: str | None = None
     """Makes the board send its analog inputs, where a photodiode goes."""
+    range_uv: float | None = None
+    """Its converter's, on either side of zero; at a gain of 1 where the gain can be set."""
+    extra_inputs: tuple[str, ...] = ()
+    """Electrodes among BrainFlow's "other" rows; "-" for one that is used only if it is named."""
+    family: str = ""
+    """Says which commands start it; see startup.py."""
 
 
 NUMBERED = BoardTraits(Counter(_NO_WRAP))
 """Microvolts, and a counter that holds each sample's index."""
 
 _BYTE = Counter(256)
+_CYTON = BoardTraits(_BYTE, analog_command="/2", range_uv=4.5e6, family="cyton")
+_GANGLION_UV = 1.2e6 / (1.5 * 51)
+_FREEEEG = BoardTraits(_BYTE, range_uv=2.5e6 / 8)
+_MUSE = BoardTraits(Counter(2**16, samples_per_packet=12), range_uv=1000.0)
+_MUSE_WITH_AUX = replace(_MUSE, extra_inputs=("AUX",), family="muse")
 _PROFILES = {
     # The first name that a board's name starts with.
     "synthetic": BoardTraits(_BYTE),
-    "cyton_daisy": BoardTraits(Counter(256, step=2), analog_command="/2"),
-    "cyton": BoardTraits(_BYTE, analog_command="/2"),
-    "ganglion_wifi": BoardTraits(_BYTE),
-    "ganglion": BoardTraits(Counter(100, samples_per_packet=2)),
-    "freeeeg": BoardTraits(_BYTE),
+    "cyton_daisy_wifi": _CYTON,
+    "cyton_daisy": replace(_CYTON, counter=Counter(256, step=2)),
+    "cyton": _CYTON,
+    "ganglion_wifi": BoardTraits(_BYTE, range_uv=_GANGLION_UV),
+    "ganglion": BoardTraits(Counter(100, samples_per_packet=2), range_uv=_GANGLION_UV),
+    "muse_2016": _MUSE,
+    # Its counter numbers the packets of all its sensors together.
+    "muse_s_athena": BoardTraits(extra_inputs=("-",) * 4),
+    "muse": _MUSE_WITH_AUX,
+    "neuropawn_knight": BoardTraits(_BYTE, range_uv=4e6 / 79.57, family="knight"),
+    "freeeeg": _FREEEEG,
+    "ironbci_32": _FREEEEG,
     "ant_neuro": BoardTraits(Counter(_NO_WRAP), uv_per_unit=1e6),
     "unicorn": NUMBERED,
 }

@@ -10,8 +10,8 @@ from typing import Any
 import msgspec
 
 from striate.outlet.events import Click, Motion, Output, Publish, Selection
+from striate_edge.sources.liblsl import import_pylsl
 from striate_protocol.errors import StriateError
-from striate_protocol.installing import install_command
 
 CURSOR, EVENTS = "Striate cursor", "Striate outputs"
 FORMAT_VERSION = 1
@@ -110,10 +110,7 @@ def _plain(number: Any) -> object:
 
 def _pylsl() -> Any:
     """Typed text is private, so streams are announced on this machine unless LSL is set up."""
-    try:
-        import pylsl
-    except (ImportError, RuntimeError) as error:
-        raise StriateError(f"LSL needs pylsl ({error}): {install_command('pylsl')}") from None
+    pylsl = import_pylsl()
     files = [Path(os.path.expanduser(name)) for name in _SETTINGS_FILES]  # noqa: PTH111
     if "LSLAPICFG" not in os.environ and not any(file.exists() for file in files):
         try:

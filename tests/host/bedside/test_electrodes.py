@@ -33,3 +33,9 @@ def test_real_raw_eeg_that_decodes_well_passes(eeg, name):
 @given(arrays(np.float32, array_shapes(min_dims=2, max_dims=2, min_side=0, max_side=80)))
 def test_any_numbers_get_a_finding(samples):
     assert len(diagnose(samples, 100)) == len(samples)
+
+
+def test_the_rail_is_where_the_amplifier_has_it():
+    eeg = np.random.default_rng(0).normal([[950], [950], [180_000], [180_000]], 10, (4, 500))
+    found = diagnose(eeg, 250, [1000, 187_500, 187_500, 750_000])
+    assert [contact.name for contact in found] == ["RAILED", "GOOD", "RAILED", "GOOD"]

@@ -8,20 +8,17 @@ import msgspec
 from striate.bedside import pages
 from striate.bedside.console import CarerConsole
 from striate.bedside.profile import Profile
+from striate.bedside.setup.amplifier_menu import ask_electrodes, ask_which
 from striate.bedside.signal.contacts import Contact
 from striate.bedside.signal.monitor import SignalMonitor
 from striate.device import Board, BoardSettings
 from striate.display.frame import AMBER
 from striate.session.frame_loop import Stopped
-from striate_edge.doctor.dongles import find_dongles
 from striate_protocol.errors import StriateError
 
 _RETRY_S = 5.0
 _REFRESH_S = 0.5
 _SETTLING_S = 15.0
-_FAMILIAR = ("cyton", "cyton_daisy", "ganglion", "pieeg", "unicorn", "lsl")
-_NOT_FOR_PEOPLE = ("simulated", "synthetic", "playback")
-_ON_SERIAL_PORTS = ("cyton", "cyton_daisy", "ganglion", "freeeeg32", "freeeeg128")
 
 
 def connect(console: CarerConsole, address: str | None) -> None:
@@ -40,11 +37,11 @@ def find_amplifier(
     """Open this amplifier, or ask which it is, and remember one that works."""
     named = settings is not None
     while True:
-        settings = settings or _ask_which(console)
+        settings = settings or ask_which(console)
         try:
             board = _open(console, settings)
             if not named:
-                settings = _ask_electrodes(console, settings, board)
+                settings = ask_electrodes(console, settings, board)
                 board = _open(console, settings)
             break
         except StriateError as error:
@@ -111,30 +108,3 @@ def _retry(console: CarerConsole, title: str, error: StriateError, keys: str) ->
     console.tell(f"{title}: {error}")
     body = f"{pages.sentence(str(error))}\n\nThis is tried again every few seconds."
     return console.ask(pages.page(title, body, keys, colour=AMBER), "a", _RETRY_S)
-
-
-def _ask_which(console: CarerConsole) -> BoardSettings:
-    looking = pages.page("Looking for the amplifier", "This takes a moment.", "Esc: stop")
-    known = set(console.work(looking, console.edge.boards)) - set(_NOT_FOR_PEOPLE)
-    dongles = console.work(looking, find_dongles)
-    ports = {name: dongle.port for dongle in dongles for name in dongle.boards}
-    names = [name for name in dict.fromkeys([*ports, *_FAMILIAR, *sorted(known)]) if name in known]
-    items = [
-        f"{name}   (a dongle is on {ports[name]})" if name in ports else name for name in names
-    ]
-    note = "" if ports else "No dongle was found here. Switch the amplifier on and plug it in."
-    name = names[console.choose("Which amplifier is it?", items, note)]
-    if name not in _ON_SERIAL_PORTS:
-        return BoardSettings(name)
-    note = "As the edge device names it, such as /dev/ttyUSB0 or COM3."
-    port = ports.get(name) or console.enter("Which port is it on?", note, "/dev/ttyUSB0")
-    return BoardSettings(name, options={"serial_port": port})
-
-
-def _ask_electrodes(console: CarerConsole, settings: BoardSettings, board: Board) -> BoardSettings:
-    note = (
-        "Name the electrode on each input in order, as in O1 Oz O2, with - for an unused input. "
-        f"They belong on the back of the head.\n\nEnter alone keeps {' '.join(board.channels[:16])}"
-    )
-    names = console.enter("Where are the electrodes?", note).replace(",", " ").split()
-    return msgspec.structs.replace(settings, channels=tuple(names))

@@ -1,5 +1,6 @@
 """Judges each electrode from a few seconds of raw EEG, and says what to do about it."""
 
+from collections.abc import Sequence
 from enum import Enum
 
 import numpy as np
@@ -10,8 +11,8 @@ from striate.arrays import Floats
 WINDOW_S = 2.0
 """How much EEG a judgement needs."""
 
-_RAIL_UV = 0.9 * 187_500
-"""Near the end of an ADS1299's range at its usual gain. Other amplifiers show by clipping."""
+_NEAR_RAIL = 0.9
+"""Of an amplifier's range. One whose range is not known shows a rail only by clipping."""
 _CLIPPED_SHARE = 0.2
 _STUCK_HIGH_UV = 1000.0
 _FLAT_UV = 0.3
@@ -38,18 +39,23 @@ class Contact(Enum):
         return self in (Contact.SILENT, Contact.FLAT, Contact.RAILED)
 
 
-def diagnose(eeg_uv: Floats, rate_hz: float) -> list[Contact]:
+def diagnose(eeg_uv: Floats, rate_hz: float, ranges_uv: Sequence[float] = ()) -> list[Contact]:
     """One finding for each row of (channels, samples) unfiltered EEG, whatever it holds."""
-    return [_contact(np.asarray(channel, float), rate_hz) for channel in eeg_uv]
+    if len(ranges_uv) != len(eeg_uv):
+        ranges_uv = [np.inf] * len(eeg_uv)
+    return [
+        _contact(np.asarray(channel, float), rate_hz, range_uv)
+        for channel, range_uv in zip(eeg_uv, ranges_uv, strict=True)
+    ]
 
 
-def _contact(channel_uv: Floats, rate_hz: float) -> Contact:
+def _contact(channel_uv: Floats, rate_hz: float, range_uv: float) -> Contact:
     finite_uv = channel_uv[dead_channels.valid(channel_uv)]
     if len(finite_uv) < _PIECE_S * rate_hz or dead_channels.silent(channel_uv):
         return Contact.SILENT
     size_uv = np.abs(finite_uv)
     clipped = size_uv.max() > _STUCK_HIGH_UV and np.mean(size_uv == size_uv.max()) > _CLIPPED_SHARE
-    if clipped or np.median(size_uv) > _RAIL_UV:
+    if clipped or np.mean(size_uv > _NEAR_RAIL * range_uv) > _CLIPPED_SHARE:
         return Contact.RAILED
     eeg_uv, hum_uv = _levels(finite_uv, rate_hz)
     if hum_uv > max(_HUM_UV, eeg_uv):

@@ -56,7 +56,7 @@ class SignalMonitor:
         eeg_uv = self.latest()
         if eeg_uv.shape[1] < round(WINDOW_S * self.board.rate_hz):
             return {}
-        found = diagnose(eeg_uv, self.board.rate_hz)
+        found = diagnose(eeg_uv, self.board.rate_hz, self.board.ranges_uv)
         return dict(zip(self.board.channels, found, strict=True))
 
 

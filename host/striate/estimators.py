@@ -1,6 +1,7 @@
 """The decoders as scikit-learn classifiers, for arrays or MNE Epochs."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -14,7 +15,7 @@ from striate.decoders import TrainSettings, train
 from striate.decoders.settings import LATENCY_S, Decoder, Recipe
 from striate.evaluation import Scored, score_trials
 from striate.recordings import NO_TARGET, Recording, units
-from striate.recordings.channels import spelt
+from striate.recordings.channel_names import spelt
 from striate.recordings.trials import blocks_by_repetition
 from striate.recordings.validation import validate
 from striate.stimulus import Codes, Sinusoids, Stimulus
@@ -46,8 +47,9 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     begins at time 0, or at the first sample if that is later, as MOABB cuts them.
 
     `frequencies_hz`, `phases_rad` and `codes` have one entry for each class, in the order of
-    `classes_`. Without them, frequencies are read from labels or Epochs' event names such as
-    "13" or "8.57Hz"; failing that, only "tdca" and "trca" can learn from the trials alone.
+    `classes_`, or in any order where the labels are those frequencies. Without them, frequencies
+    are read from labels or Epochs' event names such as "13" or "8.57Hz"; failing that, only "tdca"
+    and "trca" can learn from the trials alone.
 
     After `fit`, `model_` is a model like any other, which an edge device can run.
     """
@@ -144,7 +146,9 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             stimulus = Codes(np.atleast_2d(np.asarray(self.codes, float)), self.code_rate_hz)
         elif (frequencies_hz := self._frequencies_hz(epochs, labels)) is not None:
             phases_rad = None if self.phases_rad is None else np.ravel(self.phases_rad)
-            stimulus = Sinusoids(np.ravel(frequencies_hz).astype(float), phases_rad)
+            stimulus = self._by_class(
+                Sinusoids(np.ravel(frequencies_hz), phases_rad), epochs, labels
+            )
         elif self.decoder == "fbcca":
             raise EstimatorError(
                 "FBCCA needs `frequencies_hz`, or labels that name them (in MOABB, mne_labels=True)"
@@ -161,11 +165,42 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def _frequencies_hz(self, epochs: _Epochs, labels: Ints) -> ArrayLike | None:
         if self.frequencies_hz is not None:
             return self.frequencies_hz
+        return _named_frequencies_hz(self._class_names(epochs, labels))
+
+    def _class_names(self, epochs: _Epochs, labels: Ints) -> list[str]:
+        """Labels that are text, or else the Epochs' names for them; none if there are neither."""
         if self.classes_.dtype.kind in "UO":
-            return _named_frequencies_hz([str(name) for name in self.classes_])
+            return [str(name) for name in self.classes_]
         pairs = sorted(set(zip(labels.tolist(), epochs.event_names, strict=False)))
-        one_name_each = len(pairs) == len(self.classes_)
-        return _named_frequencies_hz([name for _, name in pairs]) if one_name_each else None
+        return [name for _, name in pairs] if len(pairs) == len(self.classes_) else []
+
+    def _by_class(self, given: Sinusoids, epochs: _Epochs, labels: Ints) -> Sinusoids:
+        """Text sorts as "11", "13", "9", so labels that name the frequencies decide their order."""
+        names, classes = self._class_names(epochs, labels), list(map(str, self.classes_))
+        named_hz = _named_frequencies_hz(names) or _named_frequencies_hz(classes)
+        if named_hz and len(named_hz) == given.targets:
+            off_hz = np.abs(np.subtract.outer(named_hz, given.frequencies_hz))
+            order = off_hz.argmin(axis=1)
+            if len(set(order)) == len(order) and off_hz.min(axis=1).max() < 0.1:
+                phases_rad = None if given.phases_rad is None else given.phases_rad[order]
+                return Sinusoids(given.frequencies_hz[order], phases_rad)
+            if np.any(off_hz.diagonal() > 0.1) and all("hz" in n.lower() for n in names or [""]):
+                raise EstimatorError(
+                    f"the labels {', '.join(names)} and `frequencies_hz` disagree: correct one, "
+                    "or leave `frequencies_hz` out"
+                )
+        padded = [re.sub(r"(?<![\d.])\d+", lambda n: n[0].zfill(20), name) for name in classes]
+        if (
+            self.frequencies_hz is not None
+            and self.classes_.dtype.kind in "UO"
+            and padded != sorted(padded)
+        ):
+            warnings.warn(
+                f"labels that are text sort as {', '.join(classes)}, and `frequencies_hz` is taken "
+                "in that order: give numbers as labels if that is not meant",
+                stacklevel=4,
+            )
+        return given
 
     def _recording(self, epochs: _Epochs, labels: Ints) -> Recording:
         trials, _, length = epochs.eeg.shape
@@ -189,7 +224,7 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 def _named_frequencies_hz(names: list[str]) -> list[float] | None:
     found = [float(match[1]) for name in names if (match := _FREQUENCY.fullmatch(name))]
     # Classes that count from 0 or 1 are no frequencies.
-    return found if len(found) == len(names) and min(found) > 4 else None
+    return found if names and len(found) == len(names) and min(found) > 4 else None
 
 
 def _from_mne(parts: list[Any]) -> _Epochs:

@@ -1,6 +1,7 @@
 """Text files as editors and spreadsheets save them: any Unicode encoding, any line end."""
 
 import codecs
+import os
 import unicodedata
 from pathlib import Path
 
@@ -26,9 +27,14 @@ def read_text(path: Path, *, limit_bytes: int = 64 * 2**20, fallback: str | None
     Legacy code pages cannot be told apart, so bytes that are not Unicode are an error unless
     `fallback` names the encoding to take for them.
     """
+    content = bytearray()
     with path.open("rb") as file:
-        content = file.read(limit_bytes + 1)
-    if len(content) > limit_bytes:
+        # One read of the whole limit would reserve that much memory, however small the file.
+        fits = os.fstat(file.fileno()).st_size <= limit_bytes
+        while fits and (part := file.read(2**20)):
+            content += part
+            fits = len(content) <= limit_bytes
+    if not fits:
         raise TextError(f"{path} is larger than the limit of {limit_bytes / 2**20:g} MB")
     text = _decode(content, path, fallback)
     if "\0" in text:
@@ -37,7 +43,13 @@ def read_text(path: Path, *, limit_bytes: int = 64 * 2**20, fallback: str | None
     return unicodedata.normalize("NFC", text.lstrip("\ufeff").removesuffix("\x1a"))
 
 
-def _decode(content: bytes, path: Path, fallback: str | None) -> str:
+def looks_like_text(start: bytes) -> bool:
+    """Whether a file's first few thousand bytes are free of what only binary data holds."""
+    text = start.decode(_encoding(start), errors="ignore")
+    return bool(text) and all(letter >= " " or letter in "\t\n\r\f\x1a" for letter in text)
+
+
+def _decode(content: bytearray, path: Path, fallback: str | None) -> str:
     encoding = _encoding(content)
     try:
         return content.decode(encoding)
@@ -59,7 +71,7 @@ def _decode(content: bytes, path: Path, fallback: str | None) -> str:
         ) from None
 
 
-def _encoding(content: bytes) -> str:
+def _encoding(content: bytes | bytearray) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

@@ -1,5 +1,6 @@
 """The flags that say how to read a recording, for every command that takes one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,17 +16,25 @@ if TYPE_CHECKING:
     from striate.recordings.reading import Reading
 
 
+JoinFlag = Annotated[
+    bool, typer.Option("--join", help="The files are runs of one person: treat them as one.")
+]
+
+
 @dataclass(frozen=True)
 class Reader:
     """Reads recordings as the flags say, and prints what had to be assumed."""
 
     options: "ReadOptions"
 
-    def __call__(self, path: Path) -> "Recording":
-        reading = self.file(path)
-        if reading.lacking:
-            raise StriateError(f"{path}: {reading.lacking}")
-        return reading.recording
+    def __call__(self, *paths: Path) -> "Recording":
+        """Several files are one person's runs, and are joined."""
+        return self.joined(paths).recording
+
+    def joined(self, paths: Sequence[Path]) -> "Reading":
+        from striate.recordings.reading import read_runs
+
+        return read_runs(paths, self.options, lambda path, text: note(f"{path.name}: {text}"))
 
     def file(self, path: Path) -> "Reading":
         """All that the file holds, whether or not it has trials."""
@@ -72,7 +81,7 @@ def _reader(
         str | None, _flag("--unit", "UNIT", "What the numbers are: V, mV, uV or nV.")
     ] = None,
     stream: Annotated[
-        str | None, _flag("--stream", "NAME", "The EEG stream of an XDF file.")
+        str | None, _flag("--stream", "NAME", "The EEG stream or array, if there are several.")
     ] = None,
     board: Annotated[
         str | None, _flag("--board", "NAME", "The BrainFlow board that wrote a dump.")
@@ -103,15 +112,21 @@ def _items(text: str) -> tuple[str, ...]:
 
 
 def _pairs(text: str) -> dict[str, str]:
+    """An event's own name may hold commas: it runs on to the next `=`."""
     pairs: dict[str, str] = {}
+    pending: list[str] = []
     for item in _items(text):
-        event, _, target = (part.strip() for part in item.rpartition("="))
-        if not event or not target or event in pairs:
-            raise StriateError(
-                f"--events cannot take {item!r}: name each event once, with decimal points, as in "
-                "--events 1=rest,2=8.5"
-            )
-        pairs[event] = target
+        pending.append(item)
+        event, _, target = (part.strip() for part in ",".join(pending).rpartition("="))
+        if event and target and event not in pairs and "=" in item:
+            pairs[event], pending = target, []
+        elif "=" in item:
+            break
+    if pending:
+        raise StriateError(
+            f"--events cannot take {','.join(pending)!r}: name each event once, with decimal "
+            "points, as in --events 1=rest,2=8.5"
+        )
     return pairs
 
 

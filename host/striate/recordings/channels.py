@@ -1,4 +1,4 @@
-"""Which signals are EEG, and what their electrodes are called."""
+"""Which signals are EEG, and finding them by name or position."""
 
 import re
 from collections import Counter
@@ -7,23 +7,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from striate.arrays import Floats
+from striate.dead_channels import stuck
+from striate.recordings.channel_names import all_spelt, names_no_eeg, spelt
 from striate.recordings.contents import Contents
 from striate.recordings.errors import RecordingError, listing
 from striate.recordings.triggers import is_stepwise
 
-_ELECTRODE = re.compile(
-    r"(?:EEG[ _-]*)?([ABCFIMNOPT]{1,3})(Z|\d{1,2}H?)\.*(?:-(?:REF|LE|AVG))?", re.IGNORECASE
-)
 _POSITIONS = re.compile(r"(\d{1,6})(?:-(\d{1,6}))?")
-_OPEN_CORRELATION = 0.9
+_OPEN_CORRELATION, _LEAST_OPEN_CORRELATION = 0.9, 0.6
 _OPEN_LOUDNESS = 3.0
-
-
-def spelt(name: str) -> str:
-    """`OZ`, `oz.` and `EEG Oz-REF` are all `Oz`; names that are no electrode's stay."""
-    if not (match := _ELECTRODE.fullmatch(name.strip())):
-        return name.strip()
-    return match[1].upper().replace("FP", "Fp") + match[2].lower()
 
 
 def distinct(names: Sequence[str], key: Callable[[str], str] = str.casefold) -> tuple[str, ...]:
@@ -37,7 +29,10 @@ def distinct(names: Sequence[str], key: Callable[[str], str] = str.casefold) -> 
 
 def find(wanted: Sequence[str], names: Sequence[str], flag: str = "--channels") -> list[int]:
     """The rows of channels given by name in any case, or else by position from 1."""
-    rows_by_name = {spelt(name).casefold(): row for row, name in enumerate(names)}
+    shown = distinct(all_spelt(names))
+    rows_by_name = {
+        spelt(name).casefold(): row for own in (names, shown) for row, name in enumerate(own)
+    }
     rows: list[int] = []
     for item in wanted:
         span = _POSITIONS.fullmatch(item)
@@ -47,7 +42,7 @@ def find(wanted: Sequence[str], names: Sequence[str], flag: str = "--channels") 
             rows.extend(range(int(span[1]) - 1, int(span[2] or span[1])))
         else:
             raise RecordingError(
-                f"it has no channel {item!r}: {flag} takes {listing(names, 70)}, or positions "
+                f"it has no channel {item!r}: {flag} takes {listing(shown, 70)}, or positions "
                 f"from 1 to {len(names)}"
             )
     return list(dict.fromkeys(rows))
@@ -60,46 +55,86 @@ def excerpt(signals: Floats) -> Floats:
     return np.nan_to_num(stretch, posinf=0, neginf=0)
 
 
-def not_eeg(contents: Contents) -> dict[str, str]:
-    """Signal -> why it is left out unless asked for."""
+def not_eeg(contents: Contents, notes: list[str] | None = None) -> dict[str, str]:
+    """Signal -> why it is left out unless asked for. Doubts are added to `notes`."""
     reasons = dict(contents.not_eeg)
     if contents.labelled is not None:
         return reasons
     for name, signal in zip(contents.names, contents.signals, strict=True):
-        if name not in reasons and _counts_up(signal):
-            reasons[name] = "a clock or counter"
-        elif name not in reasons and is_stepwise(signal):
-            reasons[name] = "stepwise, like a trigger"
+        if name not in reasons and (reason := _ruled_out(name, signal)):
+            reasons[name] = reason
     rows = [row for row, name in enumerate(contents.names) if name not in reasons]
-    for row in _open_inputs(excerpt(contents.signals)[rows]):
-        reasons[contents.names[rows[row]]] = "one loud signal in common, like unconnected inputs"
+    found, sure = _open_inputs(excerpt(contents.signals)[rows])
+    names = [contents.names[rows[row]] for row in found]
+    if sure:
+        reasons |= dict.fromkeys(names, "one loud signal in common, like unconnected inputs")
+    elif names and notes is not None:
+        notes.append(
+            f"{listing(names)} share one signal, far louder than the other channels: if they had "
+            "no electrodes, leave them out with --channels"
+        )
     return reasons
 
 
-def _counts_up(signal: Floats) -> bool:
-    """Rising but for a rare wrap, and all the way through."""
+def _ruled_out(name: str, signal: Floats) -> str | None:
+    if names_no_eeg(name):
+        return "named as something else"
+    if not np.isfinite(signal).any():
+        return "empty"
+    if is_railed(signal):
+        return "railed"
+    if counts_up(signal):
+        return "a clock or counter"
+    if is_stepwise(signal):
+        return "stepwise, like a trigger"
+    return "flat" if len(signal) > 50 and stuck(signal) and np.ptp(signal[1:]) == 0 else None
+
+
+def is_railed(signal: Floats) -> bool:
+    """Mostly at its own extreme, and that is a converter's limit rather than a trigger's code."""
+    sizes = np.abs(np.nan_to_num(signal))
+    top = float(sizes.max())
+    limit = top >= 1e5 or top in (32767, 32768) or (top > 100 and abs(top - round(top)) > 0.02)
+    return limit and bool(np.mean(sizes >= top * (1 - 1e-6)) > 0.5) and not counts_up(signal)
+
+
+def counts_up(signal: Floats) -> bool:
+    """Rising all the way through: but for a rare wrap, or in equal steps between frequent ones."""
     steps = np.diff(signal)
-    rises = np.flatnonzero(steps > 0)
-    if len(rises) < 10 or np.count_nonzero(steps < 0) > 0.02 * len(rises):
+    rises, falls = np.flatnonzero(steps > 0), np.count_nonzero(steps < 0)
+    if len(rises) < 10 or rises[-1] - rises[0] <= 0.8 * len(steps):
         return False
-    return bool(rises[-1] - rises[0] > 0.8 * len(steps))
+    if falls <= 0.02 * len(rises):
+        return True
+    if falls > 0.35 * len(rises) or len(rises) < 0.05 * len(steps):
+        return False
+    return bool(np.mean(np.abs(steps[rises] / np.median(steps[rises]) - 1) < 0.02) > 0.9)
 
 
-def _open_inputs(signals: Floats) -> list[int]:
-    """Inputs with no electrode all pick up the same noise, far louder than any real channel."""
-    if len(signals) < 5 or signals.shape[1] < 100:
-        return []
+def _open_inputs(signals: Floats) -> tuple[list[int], bool]:
+    """Inputs with no electrode all pick up the same noise, far louder than any real channel.
+
+    Returns their rows, and whether that is sure.
+    """
+    if len(signals) < 4 or signals.shape[1] < 100:
+        return [], False
     steps = np.diff(signals)
     loudness = np.linalg.norm(steps, axis=1)
     order = [row for row in np.argsort(loudness).tolist() if loudness[row] > 0]
     gaps = loudness[order[1:]] / loudness[order[:-1]]
+    doubtful: list[int] = []
     for gap in np.flatnonzero(gaps > _OPEN_LOUDNESS):
-        quiet, loud = order[: gap + 1], order[gap + 1 :]
-        if len(quiet) < 3 or len(loud) < 3:
+        quiet, loud = order[: gap + 1], np.array(order[gap + 1 :])
+        if len(quiet) < 2 or len(loud) < 2:
             continue
-        likeness = np.abs(np.corrcoef(np.median(steps[loud], axis=0), steps[loud + quiet])[0, 1:])
+        common = np.median(steps[loud], axis=0)
+        likeness = np.abs(np.corrcoef(common, steps[loud])[0, 1:]) if common.any() else 0 * loud
+        if np.median(likeness) <= _OPEN_CORRELATION:
+            continue
+        alike = sorted(loud[likeness > _LEAST_OPEN_CORRELATION].tolist())
         # Were the quiet ones merely bridged to the reference, they would share no signal.
         shared = np.median(np.abs(np.corrcoef(steps[quiet]))[np.triu_indices(len(quiet), 1)])
-        if likeness[: len(loud)].min() > _OPEN_CORRELATION and shared > 0.5:
-            return sorted(loud)
-    return []
+        if len(quiet) > 2 and len(alike) > 2 and shared > 0.5:
+            return alike, True
+        doubtful = doubtful or alike
+    return doubtful, False

@@ -21,6 +21,10 @@ class Event:
     sample: float
     name: str
     duration_s: float = 0.0
+    other_names: tuple[tuple[str, str], ...] = ()
+    """(field, name): what it is called in a table's other columns, or in a marker's own text."""
+    resting: bool = False
+    """A stretch at a trigger's resting level, which is an event only if the user names it."""
 
 
 Events = tuple[Event, ...]

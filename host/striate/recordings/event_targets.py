@@ -1,8 +1,10 @@
 """Which target each event stands for, and what the targets showed."""
 
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from itertools import cycle
 
 import numpy as np
@@ -18,8 +20,11 @@ NEXT = "next"
 
 _FLICKER = re.compile(r"(\d+(?:\.\d+)?) ?(?:hz)?(?:@(-?\d+(?:\.\d+)?)(?:pi)?)?", re.IGNORECASE)
 _HZ_IN_NAME = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?hz(@-?\d+(?:\.\d+)?)?", re.IGNORECASE)
-_ENDING = re.compile(r"(?<![a-z])(end|stop|off|offset|cue)(?![a-z])", re.IGNORECASE)
+_ENDING = re.compile(
+    r"(?<![a-z])(end(ed|s)?|stop(ped)?|off|offset|cue|finish(ed)?|done)(?![a-z])", re.IGNORECASE
+)
 _CODE = re.compile(r"(?:stimulus/)?s?0*(\d+)(?:\.0*)?")
+_LOWEST_HZ = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +38,22 @@ class Targets:
 def understood(events: Events, options: ReadOptions) -> bool:
     """Whether any of these events has a meaning, given or evident."""
     if options.events:
-        return not {_key(event.name) for event in events}.isdisjoint(map(_key, options.events))
-    return any(_evident(event.name) for event in events)
+        return matched(events, options) > 0
+    return any(map(_evident, {event.name for event in events}))
+
+
+def matched(events: Events, options: ReadOptions) -> int:
+    """How many of the names and patterns in --events occur."""
+    keys = set(map(_key, {event.name for event in events}))
+    return sum(bool(_matching(wanted, keys)) for wanted in options.events)
+
+
+def _matching(wanted: str, keys: set[str]) -> list[str]:
+    """The event of that name, or else all that fit it, with `*` and `?` as in a shell."""
+    if (key := _key(wanted)) in keys:
+        return [key]
+    pattern = key.replace("[", "[[]")
+    return sorted(own for own in keys if fnmatchcase(own, pattern)) if {"*", "?"} & set(key) else []
 
 
 def interpret(
@@ -72,9 +91,13 @@ def _key(name: str) -> str:
 def _evident(name: str) -> str | None:
     """The frequency that a name such as `stim_12.5Hz` states."""
     found = _HZ_IN_NAME.findall(name)
-    if len(found) != 1 or _ENDING.search(name):
+    if len(found) != 1 or _is_ending(name):
         return None
     return "".join(found[0]).replace(",", ".")
+
+
+def _is_ending(name: str) -> bool:
+    return _ENDING.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)) is not None
 
 
 def _meanings(
@@ -88,7 +111,7 @@ def _meanings(
         if len(counts) > 1:
             raise RecordingError(
                 f"its events are {seen}: say which of them steps through --sequence, as in "
-                f"--events {next(iter(counts))}={NEXT}"
+                f"--events {_quoted(f'{next(iter(counts))}={NEXT}')}"
             )
         return {_key(name): NEXT for name in counts}
     names = [name for name in counts if _key(name) != REST]
@@ -97,7 +120,7 @@ def _meanings(
     else:
         table = {_key(name): hz for name in names if (hz := _evident(name))}
     if table:
-        if ignored := [n for n in names if _key(n) not in table and not _ENDING.search(n)]:
+        if ignored := [n for n in names if _key(n) not in table and not _is_ending(n)]:
             notes.append(
                 f"the events {listing(ignored)} name no target and are ignored; --events gives "
                 "them one"
@@ -108,16 +131,46 @@ def _meanings(
             f"its {len(events)} events all look alike: give the frequencies that they cycle "
             "through, as in --sequence 15,12,10,9"
         )
-    example = ",".join(f"{name}={hz}" for name, hz in zip(names, (12, 15), strict=False))
     raise RecordingError(
         f"it does not say what its events {seen} stand for: give their frequencies in Hz (or "
-        f"{REST}), as in --events {example}"
+        f"{REST}), {_example(names)}"
     )
 
 
+def _example(names: Sequence[str]) -> str:
+    """Labels that are plausible frequencies, and do not just count, are offered as they are."""
+    values = [float(name) for name in names if re.fullmatch(r"\d{1,2}(\.\d+)?", name)]
+    if len(values) == len(names) and min(values, default=0) >= _LOWEST_HZ:
+        pairs = ",".join(f"{name}={name}" for name in names)
+        return f"as in --events {pairs} if the labels are the frequencies"
+    starts = [name for name in names if not _is_ending(name)] or names
+    pairs = ",".join(f"{name}={hz}" for name, hz in zip(starts, (12, 15), strict=False))
+    return f"as in --events {_quoted(pairs)}"
+
+
+def _quoted(argument: str) -> str:
+    return shlex.quote(listing([argument]))
+
+
 def _given(options: ReadOptions, keys: set[str], seen: str, notes: list[str]) -> Mapping[str, str]:
-    table = {_key(event): str(meaning) for event, meaning in options.events.items()}
-    if absent := [event for event in options.events if _key(event) not in keys]:
+    table: dict[str, str] = {}
+    absent = []
+    for event, meaning in options.events.items():
+        if not (found := _matching(event, keys)):
+            absent.append(event)
+        for key in found or [_key(event)]:
+            if table.setdefault(key, meaning) != meaning:
+                raise RecordingError(
+                    f"--events gives {listing([key])} two meanings, {table[key]} and {meaning}: "
+                    "make each name or pattern fit other events"
+                )
+    if absent:
+        # "1=8,5,2=10" is far likelier a decimal comma than an event called "5,2".
+        if any(re.match(r"\d+,", event) for event in absent):
+            raise RecordingError(
+                f"--events names {listing(absent)}, but its events are {seen}: write frequencies "
+                "with decimal points"
+            )
         if len(absent) == len(options.events):
             raise RecordingError(f"--events names {listing(absent)}, but its events are {seen}")
         notes.append(f"--events names {listing(absent)}, which never occurs; its events are {seen}")

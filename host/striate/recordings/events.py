@@ -1,15 +1,18 @@
 """Which of a file's annotations, marker streams and trigger channels marks the trials."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from striate.recordings.channels import find
+from striate.recordings.channel_names import names_no_eeg, role
+from striate.recordings.channels import find, is_railed
 from striate.recordings.contents import Contents, Events
 from striate.recordings.errors import RecordingError, listing
-from striate.recordings.event_targets import understood
+from striate.recordings.event_targets import matched, understood
+from striate.recordings.marker_text import legible
 from striate.recordings.options import ReadOptions
-from striate.recordings.triggers import is_stepwise, trigger_events
+from striate.recordings.triggers import is_stepwise, level_events
 
 
 class AmbiguousEventsError(RecordingError):
@@ -19,16 +22,67 @@ class AmbiguousEventsError(RecordingError):
 def choose_events(contents: Contents, options: ReadOptions, notes: list[str]) -> Events:
     """The events in order of time; what is assumed on the way is added to `notes`."""
     if options.trigger is not None:
-        events = _named(contents, options.trigger)
+        found = {options.trigger: _named(contents, options.trigger)}
     else:
-        sources = {name: events for name, events in contents.markers.items() if events}
-        if not (sources := sources or _stepwise_signals(contents)):
-            return ()
-        name = _likeliest(sources, options)
-        events = sources[name]
-        if len(sources) > 1 or name not in contents.markers:
-            notes.append(f"events are taken from {name!r}; --trigger chooses another source")
+        found = dict(contents.markers)
+    sources = _prepared(found, options)
+    if options.trigger is None and not any(understood(e, options) for e, _ in sources.values()):
+        # Annotations such as "Recording starts" must not hide the trigger that --events names.
+        steps = _prepared(_stepwise_signals(contents), options)
+        sources = {n: s for n, s in steps.items() if understood(s[0], options)} or sources or steps
+    if not sources:
+        return ()
+    name = _likeliest({name: events for name, (events, _) in sources.items()}, options)
+    if options.trigger is None and (len(sources) > 1 or name not in contents.markers):
+        notes.append(f"events are taken from {name!r}; --trigger chooses another source")
+    events, assumed = sources[name]
+    notes.extend(assumed)
     return tuple(sorted(events, key=lambda event: event.sample))
+
+
+def _prepared(
+    sources: Mapping[str, Events], options: ReadOptions
+) -> dict[str, tuple[Events, list[str]]]:
+    """The sources that have any events, each with what was assumed of it."""
+    prepared = {}
+    for name, found in sources.items():
+        notes: list[str] = []
+        if events := _best_named(legible(_without_rests(found, options, notes)), options, notes):
+            prepared[name] = events, notes
+    return prepared
+
+
+def _without_rests(events: Events, options: ReadOptions, notes: list[str]) -> Events:
+    """A column of labels may use its resting level, mostly 0, as a label too."""
+    active = tuple(event for event in events if not event.resting)
+    rests = tuple(event for event in events if event.resting)
+    if not rests or not active or not _held(active):
+        return active
+    if matched(rests, options):
+        return events
+    if len(rests) > 1 and len(active) > 1.5 * len(rests) and _even((*active, *rests[1:-1])):
+        name = rests[0].name
+        notes.append(f"{name} is taken as no event; if it is a label, name it in --events too")
+    return active
+
+
+def _best_named(events: Events, options: ReadOptions, notes: list[str]) -> Events:
+    """Where events have several names, those that --events uses, or else that say the most."""
+
+    def merit(named: Events) -> tuple[int, bool]:
+        fit = matched(named, options) if options.events else understood(named, options)
+        return fit, not options.sequence and len({event.name for event in named}) > 1
+
+    best, chosen = tuple(event for event in events if event.name), None
+    for field in dict.fromkeys(key for event in events for key, _ in event.other_names):
+        names = (dict(e.other_names).get(field) if e.other_names else e.name for e in events)
+        named = tuple(replace(e, name=name) for e, name in zip(events, names, strict=True) if name)
+        fit, varied = merit(named)
+        if (fit, varied and field == "value") > merit(best):
+            best, chosen = named, field
+    if chosen not in (None, "text"):
+        notes.append(f"events are named by their `{chosen}`")
+    return best
 
 
 def _named(contents: Contents, trigger: str) -> Events:
@@ -43,15 +97,19 @@ def _named(contents: Contents, trigger: str) -> Events:
             f"it has nothing called {trigger!r}: --trigger takes one of "
             f"{listing(dict.fromkeys((*contents.markers, *contents.extras, *names)), 70)}"
         ) from None
-    return trigger_events((*contents.signals, *contents.extras.values())[row], contents.rate_hz)
+    return level_events((*contents.signals, *contents.extras.values())[row], contents.rate_hz)
 
 
 def _stepwise_signals(contents: Contents) -> dict[str, Events]:
-    return {
-        name: trigger_events(signal, contents.rate_hz)
-        for name, signal in zip(contents.names, contents.signals, strict=True)
-        if is_stepwise(signal)
-    }
+    """Those named as markers, if there are any; never a battery's level or an electrode's rail."""
+    signals = dict(zip(contents.names, contents.signals, strict=True))
+    marking = [name for name in signals if role(name) == "marker" and is_stepwise(signals[name])]
+    names = marking or [
+        name
+        for name, signal in signals.items()
+        if not names_no_eeg(name) and is_stepwise(signal) and not is_railed(signal)
+    ]
+    return {name: level_events(signals[name], contents.rate_hz) for name in names}
 
 
 def _likeliest(sources: Mapping[str, Events], options: ReadOptions) -> str:

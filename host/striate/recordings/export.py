@@ -11,7 +11,7 @@ from striate.arrays import Floats
 from striate.recordings.channels import distinct
 from striate.recordings.contents import REST, Event, Events
 from striate.recordings.errors import RecordingError
-from striate.recordings.formats.npz import to_arrays
+from striate.recordings.formats.npz import event_arrays, to_arrays
 from striate.recordings.formats.sidecar import PHOTODIODE, sidecar_bytes, sidecar_path
 from striate.recordings.recording import NO_TARGET, Recording
 from striate.stimulus import Sinusoids
@@ -35,8 +35,9 @@ def write_recording(recording: Recording, path: Path | str, events: Events = ())
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".striate-") as folder:
         draft = Path(folder, path.name)
         if suffix == ".npz":
+            kept = event_arrays(events) if events and not recording.trials else {}
             with draft.open("wb") as file:
-                np.savez_compressed(file, allow_pickle=False, **to_arrays(recording))
+                np.savez_compressed(file, allow_pickle=False, **to_arrays(recording), **kept)
         else:
             marks = (*(tuple(_trial_events(recording)) or events), *_boundaries(recording))
             stored_samples = writers[suffix](recording, marks, draft)

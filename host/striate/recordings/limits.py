@@ -4,6 +4,9 @@ from striate.recordings.errors import RecordingError
 
 MAX_BYTES = 4 * 2**30
 MAX_TEXT_BYTES = 2**30
+MAX_PACKING = 100
+"""EEG packs to a half or a tenth. What unpacks to this many times its size is something else."""
+_ALWAYS_UNPACKED_BYTES = 64 * 2**20
 MAX_CHANNELS = 1024
 MIN_RATE_HZ, MAX_RATE_HZ = 50.0, 100_000.0
 
@@ -13,6 +16,26 @@ def check_size(size_bytes: int) -> None:
         raise RecordingError(
             f"it holds {size_bytes / 2**30:.1f} GB, and the limit is {MAX_BYTES / 2**30:g} GB: "
             "split it into shorter files"
+        )
+
+
+def check_unpacked(size_bytes: int, packed_bytes: int) -> None:
+    check_size(size_bytes)
+    if size_bytes > max(_ALWAYS_UNPACKED_BYTES, MAX_PACKING * packed_bytes):
+        raise RecordingError(
+            f"it unpacks to over {MAX_PACKING} times its size, which is the limit: no EEG packs "
+            "so well. If it is a recording, unpack it or save it without compression"
+        )
+
+
+def check_fast_enough(rate_hz: float) -> None:
+    """For a rate that the file itself shows, which no flag can mend."""
+    if 0 < rate_hz < MIN_RATE_HZ:
+        rows = f"{rate_hz:.3g}"
+        raise RecordingError(
+            f"it has {rows} row{'s' * (rows != '1')} a second, too slow for EEG: that is {rows} "
+            f"Hz, below the {MIN_RATE_HZ:g} Hz limit. Record or export every raw sample, not "
+            "band powers or averages"
         )
 
 

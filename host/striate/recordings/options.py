@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from striate.recordings.errors import RecordingError
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -18,7 +20,7 @@ class ReadOptions:
     """`V`, `mV`, `uV` or `nV`: what the stored numbers are, whatever the file says."""
     events: Mapping[str, str] = field(default_factory=dict)
     """Event -> flicker frequency in Hz (`12` or `12@0.5`, with a phase in multiples of pi), a
-    target of `paradigm`, or `rest`. Other events are ignored."""
+    target of `paradigm`, or `rest`. `*` and `?` match as in a shell. Other events are ignored."""
     sequence: tuple[str, ...] = ()
     """The targets of successive events, repeated as needed, where all events look alike."""
     trigger: str | None = None
@@ -30,6 +32,22 @@ class ReadOptions:
     duration_s: float | None = None
     """Seconds of stimulus in a trial."""
     stream: str | None = None
-    """The EEG stream of an XDF file that has several."""
+    """The EEG stream of an XDF file, or the array of a .mat or .npz file, that has several."""
     board: str | None = None
     """The BrainFlow board that wrote a dump."""
+
+    def __post_init__(self) -> None:
+        """Numbers may stand for their text, and `"O1,Oz"` for a list."""
+        for name in "channels", "names", "sequence":
+            given = getattr(self, name)
+            items = given.split(",") if isinstance(given, str) else given
+            texts = (str(item).strip() for item in (() if items is None else items))
+            object.__setattr__(self, name, tuple(filter(None, texts)))
+        if not isinstance(self.events or {}, Mapping):
+            raise RecordingError("`events` must map events to meanings, as in {1: 9.25, 2: 'rest'}")
+        events = {str(event): str(meaning) for event, meaning in (self.events or {}).items()}
+        object.__setattr__(self, "events", events)
+        if self.events_file is not None:
+            object.__setattr__(self, "events_file", Path(self.events_file))
+        if self.trigger is not None:
+            object.__setattr__(self, "trigger", str(self.trigger))

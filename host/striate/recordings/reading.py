@@ -4,6 +4,7 @@ import errno
 import os
 import warnings
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,14 +13,16 @@ import numpy as np
 
 from striate.arrays import Floats
 from striate.recordings import channels, units
+from striate.recordings.channel_names import all_spelt, spelt
 from striate.recordings.contents import Contents, Events
-from striate.recordings.errors import RecordingError, RecordingWarning, listing
+from striate.recordings.errors import TOO_LARGE, RecordingError, RecordingWarning, listing
 from striate.recordings.event_targets import paradigm_targets
 from striate.recordings.events import AmbiguousEventsError, choose_events
 from striate.recordings.formats.detection import read_contents
 from striate.recordings.formats.event_files import with_event_files
-from striate.recordings.formats.mne_files import main_file
-from striate.recordings.limits import check_rate, check_size
+from striate.recordings.formats.mne_opening import main_file
+from striate.recordings.joining import join
+from striate.recordings.limits import check_fast_enough, check_rate, check_size
 from striate.recordings.options import ReadOptions
 from striate.recordings.recording import Recording
 from striate.recordings.trials import with_trials
@@ -46,14 +49,43 @@ class Reading:
     """The frames and events of a file that Striate recorded."""
 
 
-def read_recording(path: Path | str, options: ReadOptions | None = None) -> Recording:
-    """The EEG and labelled trials in a file. What had to be assumed is a `RecordingWarning`."""
-    reading = read_file(path, options)
-    for note in reading.notes:
-        warnings.warn(f"{path}: {note}", RecordingWarning, stacklevel=2)
-    if reading.lacking:
-        raise RecordingError(f"{path}: {reading.lacking}")
-    return reading.recording
+def read_recording(
+    path: Path | str | Sequence[Path | str], options: ReadOptions | None = None
+) -> Recording:
+    """The EEG and labelled trials in a file, or in a list of one person's files, joined.
+
+    What had to be assumed is a `RecordingWarning`.
+    """
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
+
+    def warn(file: Path, note: str) -> None:
+        warnings.warn(f"{file}: {note}", RecordingWarning, stacklevel=4)
+
+    return read_runs(paths, options, warn).recording
+
+
+def read_runs(
+    paths: Sequence[Path], options: ReadOptions | None, tell: Callable[[Path, str], None]
+) -> Reading:
+    """One person's files, each with trials, as one. `tell` gets each note as it arises."""
+    if not paths:
+        raise RecordingError("the list of files is empty: name at least one recording")
+    readings, size_bytes = [], 0
+    for path in paths:
+        readings.append(reading := read_file(path, options))
+        for note in reading.notes:
+            tell(path, note)
+        if reading.lacking:
+            raise RecordingError(f"{path}: {reading.lacking}")
+        check_size(size_bytes := size_bytes + reading.recording.eeg_uv.nbytes)
+    if len(readings) == 1:
+        return readings[0]
+    notes: list[str] = []
+    recording = join([(p.name, r.recording) for p, r in zip(paths, readings, strict=True)], notes)
+    for note in notes:
+        tell(paths[0], note)
+    notes += dict.fromkeys(note for reading in readings for note in reading.notes)
+    return replace(readings[0], events=(), recording=recording, notes=tuple(notes), run=None)
 
 
 def read_file(path: Path | str, options: ReadOptions | None = None) -> Reading:
@@ -67,6 +99,8 @@ def read_file(path: Path | str, options: ReadOptions | None = None) -> Reading:
         return _interpret(contents, options)
     except RecordingError as error:
         raise type(error)(f"{path}: {error}") from error.__cause__
+    except MemoryError:
+        raise RecordingError(f"{path}: {TOO_LARGE}") from None
 
 
 def _check_file(path: Path) -> None:
@@ -92,11 +126,12 @@ def _check_options(options: ReadOptions) -> None:
 
 def _interpret(contents: Contents, options: ReadOptions) -> Reading:
     contents = replace(contents, rate_hz=options.rate_hz or contents.rate_hz)
+    check_fast_enough(contents.rate_hz)
     check_rate(contents.rate_hz)
     if not contents.signals.size:
         raise RecordingError("it holds no samples: was the amplifier streaming?")
     notes = list(contents.notes)
-    names = contents.names if contents.verbatim else tuple(map(channels.spelt, contents.names))
+    names = contents.names if contents.verbatim else all_spelt(contents.names)
     names = channels.distinct(names)
     recording = _signal(contents, names, options, notes)
     events: Events = ()
@@ -120,8 +155,9 @@ def _signal(
     contents: Contents, names: tuple[str, ...], options: ReadOptions, notes: list[str]
 ) -> Recording:
     """The chosen channels in microvolts, with whatever trials the format defines."""
-    rows = channels.find(options.channels, names) or _eeg_rows(contents, names, options, notes)
-    kept = tuple(map(channels.spelt, options.names)) or tuple(names[row] for row in rows)
+    rows = channels.find(options.channels, contents.names)
+    rows = rows or _eeg_rows(contents, names, options, notes)
+    kept = tuple(map(spelt, options.names)) or tuple(names[row] for row in rows)
     if len(kept) != len(rows) or kept != channels.distinct(kept):
         raise RecordingError(
             f"--names must give {len(rows)} different names, one for each of "
@@ -140,7 +176,7 @@ def _signal(
 def _eeg_rows(
     contents: Contents, names: tuple[str, ...], options: ReadOptions, notes: list[str]
 ) -> list[int]:
-    reasons = channels.not_eeg(contents)
+    reasons = channels.not_eeg(contents, notes)
     rows, left_out = [], defaultdict(list)
     for row, stored in enumerate(contents.names):
         if (options.trigger or "").casefold() in (stored.casefold(), names[row].casefold()):
@@ -149,10 +185,10 @@ def _eeg_rows(
             left_out[reasons[stored]].append(names[row])
         else:
             rows.append(row)
+    groups = "; ".join(f"{listing(group, 8)} ({why})" for why, group in left_out.items())
     if not rows:
-        raise RecordingError(f"none of {listing(names)} looks like EEG: choose with --channels")
+        raise RecordingError(f"nothing in it looks like EEG: {groups}. Choose with --channels")
     if left_out:
-        groups = "; ".join(f"{listing(group, 6)} ({why})" for why, group in left_out.items())
         notes.append(
             f"{len(rows)} of {len(names)} channels are taken as EEG, and --channels chooses "
             f"others. Left out: {groups}"

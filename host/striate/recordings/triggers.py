@@ -1,6 +1,9 @@
 """Events from a trigger channel, a light sensor or a marker column."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +13,8 @@ from striate.arrays import Floats
 from striate.recordings.contents import Event, Events
 
 _MAX_LEVELS = 256
+_EDGE_S = 0.002
+"""How long a trigger may take to settle, if that is more than two samples."""
 _DARK_S = 0.25
 """A flickering sensor that stays low this long has come to the end of a trial."""
 
@@ -31,28 +36,84 @@ def is_stepwise(signal: Floats) -> bool:
 
 def trigger_events(signal: Floats, rate_hz: float) -> Events:
     """An event wherever (samples,) leaves its resting level or steps to another."""
-    values = np.nan_to_num(signal.astype(float), posinf=0, neginf=0)
-    levels, counts = np.unique(values, return_counts=True)
+    return tuple(event for event in level_events(signal, rate_hz) if not event.resting)
+
+
+def level_events(signal: Floats, rate_hz: float) -> Events:
+    """Like `trigger_events`, with the stretches at the resting level too, marked as such."""
+    known = np.isfinite(signal)
+    values = np.where(known, signal, 0).astype(float)
+    levels = np.unique(values)
     if len(levels) > _MAX_LEVELS and np.count_nonzero(np.diff(values)) > len(values) / 4:
         return _threshold_events(values, rate_hz)
     # Formats that store scaled integers bring a code such as 3 back as 2.9997.
     if np.abs(levels - levels.round()).max() < 0.02 and np.ptp(levels) > 0.5:
-        values, levels = values.round(), levels.round()
-    resting = 0.0 if 0 in levels else levels[counts.argmax()]
+        values = values.round()
+    values[~known] = np.inf
+    resting = _resting_level(values)
+    values[~known] = resting
+    values = _settled(values, resting, max(2, round(_EDGE_S * rate_hz)))
     return tuple(
-        Event(start, number_name(values[start]), length / rate_hz)
+        Event(start, number_name(level), length / rate_hz, resting=bool(level == resting))
         for start, length in _holds(values)
-        if values[start] != resting
+        if np.isfinite(level := values[start])
     )
 
 
 def text_events(cells: Sequence[str], rate_hz: float) -> Events:
     """An event wherever a column of text, one cell a sample, takes on a new value."""
-    return tuple(
+    events = (
         Event(start, cells[start], length / rate_hz)
         for start, length in _holds(np.array(cells, dtype=object))
-        if cells[start] not in ("", "0")
     )
+    return tuple(replace(event, resting=event.name == "0") for event in events if event.name)
+
+
+def _resting_level(values: Floats) -> float:
+    """The level that the signal keeps returning to; infinity stands for empty cells.
+
+    That is 0 where it occurs, unless another level lies between all the others, and 0 is held no
+    more often than a label would be.
+    """
+    returns, samples = Counter[float](), Counter[float]()
+    for start, length in _holds(values):
+        returns[values[start]] += 1
+        samples[values[start]] += length
+    if 0 not in returns:
+        return samples.most_common(1)[0][0]
+    level, count = returns.most_common(1)[0]
+    between_all = 2 * count >= returns.total() - 1 and count > returns[0] + 1
+    # Or 0 is the only label, in a column that is otherwise empty.
+    if np.inf in samples and samples[np.inf] > samples[0]:
+        return np.inf
+    return level if between_all and (level < 0 or samples[level] > samples[0]) else 0.0
+
+
+def _settled(values: Floats, resting: float, edge: int) -> Floats:
+    """Without the levels that a trigger only passes through.
+
+    A port's bits do not all change in one sample, so 0 to 3 may read 0, 1, 3. Resampling leaves
+    fractions. Such samples take the level that follows, so that the event starts with the first.
+    """
+    holds = [(start, length) for start, length in _holds(values)]
+    steady = [
+        n for n, (start, length) in enumerate(holds) if length > edge or values[start] == resting
+    ]
+    for before, after in pairwise(steady):
+        first, end = sum(holds[before]), holds[after][0]
+        old, new = values[first - 1], values[end]
+        held = [holds[n][1] for n in (before, after) if values[holds[n][0]] != resting]
+        if not 0 < end - first <= 2 * edge or not held or max(held) <= end - first:
+            continue
+        if np.isfinite(old + new) and all(_on_the_way(v, old, new) for v in values[first:end]):
+            values[first:end] = new
+    return values
+
+
+def _on_the_way(level: float, old: float, new: float) -> bool:
+    if not (level.is_integer() and old.is_integer() and new.is_integer()):
+        return True
+    return (int(level) ^ int(old)) & ~(int(old) ^ int(new)) == 0
 
 
 def _holds(values: NDArray[Any]) -> Iterator[tuple[int, int]]:

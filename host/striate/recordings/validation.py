@@ -1,10 +1,10 @@
-"""Whether the parts of a recording agree with one another."""
+"""Whether a recording from a file or a user can be right, beyond what `Recording` checks."""
 
 import numpy as np
 
 from striate.recordings.errors import RecordingError
 from striate.recordings.limits import MAX_CHANNELS, check_rate
-from striate.recordings.recording import NO_TARGET, Recording
+from striate.recordings.recording import Recording
 from striate.stimulus import Codes, Sinusoids
 
 
@@ -23,11 +23,6 @@ def validate(recording: Recording) -> None:
 def _check_signal(recording: Recording) -> None:
     rows, samples = recording.eeg_uv.shape
     check_rate(recording.rate_hz)
-    if rows != len(recording.channels):
-        raise RecordingError(
-            f"the EEG has shape {rows} x {samples} but there are {len(recording.channels)} channel "
-            "names: it must be channels x samples"
-        )
     if not 1 <= rows <= MAX_CHANNELS or not samples:
         raise RecordingError(
             f"it has {rows} channels of {samples} samples: 1 to {MAX_CHANNELS} channels and at "
@@ -42,19 +37,12 @@ def _check_signal(recording: Recording) -> None:
 
 def _check_trials(recording: Recording) -> None:
     samples = recording.eeg_uv.shape[1]
-    if not recording.trials == len(recording.labels) == len(recording.blocks):
-        raise RecordingError(
-            f"it has {recording.trials} onsets, {len(recording.labels)} labels and "
-            f"{len(recording.blocks)} blocks: each needs one entry a trial"
-        )
     inside = (recording.onsets >= 0) & (recording.onsets < samples)
     if not inside.all():
         raise RecordingError(
             f"the onset {recording.onsets[~inside][0]:g} lies outside the {samples} samples: "
             "onsets count samples from 0"
         )
-    if np.any(recording.labels < NO_TARGET):
-        raise RecordingError(f"labels count targets from 0, with {NO_TARGET} for none")
     if recording.trials and not 0 < recording.duration_s <= samples / recording.rate_hz:
         raise RecordingError(
             f"a trial cannot last {recording.duration_s:g} s: give its seconds with --duration"
@@ -69,10 +57,8 @@ def _check_sinusoids(stimulus: Sinusoids, rate_hz: float) -> None:
             f"Hz: frequencies must lie between 0 and {rate_hz / 2:g} Hz"
         )
     for name, values in (("phases", stimulus.phases_rad), ("places", stimulus.places)):
-        if values is not None and (
-            len(values) != stimulus.targets or not np.isfinite(values).all()
-        ):
-            raise RecordingError(f"`{name}` must hold one number for each of the frequencies")
+        if values is not None and not np.isfinite(values).all():
+            raise RecordingError(f"`{name}` must be finite")
 
 
 def _check_codes(stimulus: Codes) -> None:
@@ -84,10 +70,5 @@ def _check_codes(stimulus: Codes) -> None:
 
 
 def _check_targets(recording: Recording, targets: int) -> None:
-    if recording.trials and recording.labels.max() >= targets:
-        raise RecordingError(
-            f"it has the label {recording.labels.max()} but only {targets} targets: labels count "
-            "from 0"
-        )
     if recording.target_labels is not None and len(recording.target_labels) != targets:
         raise RecordingError(f"`target_labels` must name each of the {targets} targets")

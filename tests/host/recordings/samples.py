@@ -67,3 +67,19 @@ def xdf_bytes(*streams):
             chunks.append(chunk(3, key + struct.pack("<BI", 4, len(part)) + b"".join(part)))
         footers.append(chunk(6, key + b"<info><sample_count>0</sample_count></info>"))
     return b"".join(chunks + footers)
+
+
+def write_brainvision(folder):
+    EEG_UV.T.astype("<f4").tofile(folder / "a.eeg")
+    common = "[Common Infos]\nCodepage=UTF-8\nDataFile=a.eeg\n"
+    (folder / "a.vhdr").write_text(
+        f"Brain Vision Data Exchange Header File Version 1.0\n{common}MarkerFile=a.vmrk\n"
+        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=3\n"
+        "SamplingInterval=4000\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]\n"
+        "Ch1=O1,,1,µV\nCh2=Oz,,1,µV\nCh3=O2,,1,µV\n",
+        encoding="utf-8",
+    )
+    marks = "".join(f"Mk{n + 1}=Stimulus,S  {CODES[n]},{ONSETS[n] + 1},1,0\n" for n in range(5))
+    (folder / "a.vmrk").write_text(
+        f"Brain Vision Data Exchange Marker File, Version 1.0\n{common}[Marker Infos]\n{marks}"
+    )

@@ -69,3 +69,8 @@ def test_version_1_still_opens(name):
     recording = read_recording(Path(__file__).parent / "frozen" / name)
     assert (recording.onsets.tolist(), recording.labels.tolist()) == ([10.5, 50], [1, 0])
     np.testing.assert_allclose(recording.eeg_uv, EEG_UV[:, :100], atol=0.01)
+
+
+def test_version_1_with_events_still_opens():
+    events = read_file(Path(__file__).parent / "frozen" / "v1-events.npz").events
+    assert [(e.sample, e.name, e.duration_s) for e in events] == [(10.5, "go,1", 0.1), (50, "2", 0)]

@@ -8,7 +8,13 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from striate.recordings import DamagedFileError, ReadOptions, RecordingError, read_recording
+from striate.recordings import (
+    DamagedFileError,
+    ReadOptions,
+    RecordingError,
+    RecordingWarning,
+    read_recording,
+)
 from striate.recordings.reading import read_file
 from tests.host.recordings import samples
 from tests.host.recordings.samples import CODES, EEG_UV, MARKERS, MEANINGS, NAMES, ONSETS, mne_raw
@@ -31,19 +37,7 @@ def test_annotated_files(tmp_path, name):
 
 
 def test_brainvision_opens_by_any_of_its_files(tmp_path):
-    EEG_UV.T.astype("<f4").tofile(tmp_path / "a.eeg")
-    common = "[Common Infos]\nCodepage=UTF-8\nDataFile=a.eeg\n"
-    (tmp_path / "a.vhdr").write_text(
-        f"Brain Vision Data Exchange Header File Version 1.0\n{common}MarkerFile=a.vmrk\n"
-        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=3\n"
-        "SamplingInterval=4000\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]\n"
-        "Ch1=O1,,1,µV\nCh2=Oz,,1,µV\nCh3=O2,,1,µV\n",
-        encoding="utf-8",
-    )
-    marks = "".join(f"Mk{n + 1}=Stimulus,S  {CODES[n]},{ONSETS[n] + 1},1,0\n" for n in range(5))
-    (tmp_path / "a.vmrk").write_text(
-        f"Brain Vision Data Exchange Marker File, Version 1.0\n{common}[Marker Infos]\n{marks}"
-    )
+    samples.write_brainvision(tmp_path)
     samples.check(read_recording(tmp_path / "a.vhdr", OPTIONS))
     samples.check(
         read_recording(tmp_path / "a.vmrk", ReadOptions(**vars(OPTIONS) | {"unit": "uV"}))
@@ -159,7 +153,8 @@ def trial_start(recording, label, block):
 def test_benchmark_layout(tmp_path, version):
     data, path = noise(64, 300, 40, 2), tmp_path / "S1.mat"
     savemat(path, {"data": data}) if version == 5 else save_mat_73(path, "data", data)
-    recording = read_recording(path)
+    with pytest.warns(RecordingWarning, match="Benchmark .mat, but not its size"):
+        recording = read_recording(path)
     np.testing.assert_array_equal(trial_start(recording, 9, 1), data[:, 125, 9, 1])
     assert recording.stimulus.frequencies_hz[[0, 1, 9, 39]].tolist() == [8, 9, 9.2, 15.8]
     assert (recording.stimulus.phases_rad[[0, 1, 9, 39]] / np.pi).tolist() == [0, 0.5, 1, 1.5]
@@ -187,8 +182,8 @@ def test_twelve_target_layout_agrees_with_the_same_set_as_npz(tmp_path, eeg):
 
 
 def test_another_mat_layout_is_described(tmp_path):
-    savemat(tmp_path / "a.mat", {"x": EEG_UV})
-    with pytest.raises(RecordingError, match=r"holds x \(3, 3000\).*none of the layouts"):
+    savemat(tmp_path / "a.mat", {"x": noise(2, 3, 40, 5)})
+    with pytest.raises(RecordingError, match=r"holds x \(2, 3, 40, 5\).*none of the layouts"):
         read_recording(tmp_path / "a.mat")
 
 

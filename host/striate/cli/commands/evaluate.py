@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from striate.cli.output import JsonFlag, note, print_json, print_table, say
-from striate.cli.reading import Reader, reads_recordings
+from striate.cli.reading import JoinFlag, Reader, reads_recordings
 from striate.cli.studying import Workers, runs_studies
 from striate.cli.training import ShiftsFlag, takes_training, with_shifts
 
@@ -43,6 +43,7 @@ def command(
     shuffle: Annotated[
         bool, typer.Option("--shuffle", help="Shuffle the labels, which must give chance.")
     ] = False,
+    join: JoinFlag = False,
     shifts: ShiftsFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -51,11 +52,12 @@ def command(
     from striate.evaluation.summary import Protocol, mean_summary
 
     protocol, rows = Protocol(settings, train_blocks, shuffle), []
+    people = [files] if join else [[file] for file in files]
     with workers.study("Evaluating") as study:
         # A few at a time, so that few recordings are in memory at once.
-        for first in range(0, len(files), at_once := 16 if workers.scheduler else workers.jobs):
-            some = files[first : first + at_once]
-            rows += study.run([_task(path, read, shifts, protocol) for path in some])
+        for first in range(0, len(people), at_once := 16 if workers.scheduler else workers.jobs):
+            some = people[first : first + at_once]
+            rows += study.run([_task(paths, read, shifts, protocol) for paths in some])
     for row in rows:
         row["eeg_used_s"] = eeg_used_s(row["decoder"], row["window_s"], settings.latency_s)
         for text in row["notes"]:
@@ -67,11 +69,16 @@ def command(
         _print(rows, mean)
 
 
-def _task(path: Path, read: Reader, shifts: int | None, protocol: "Protocol") -> "Task":
+def _task(paths: list[Path], read: Reader, shifts: int | None, protocol: "Protocol") -> "Task":
     from striate.analysis.study import Task, fingerprint
     from striate.evaluation.summary import summarise
 
-    recording = with_shifts(read(path), shifts)
+    path, recording = paths[0], with_shifts(read(*paths), shifts)
+    if read.options.events or read.options.sequence:
+        from striate.analysis.peaks import contradiction
+
+        if text := contradiction(recording):
+            note(f"{path.name}: {text}")
     key = f"{path} {fingerprint(recording)} {protocol}"
     return Task(summarise, key, lambda: (str(path), recording, protocol))
 

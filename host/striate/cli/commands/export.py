@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from striate.cli.output import JsonFlag, print_json, say
+from striate.cli.output import JsonFlag, note, print_json, say
 from striate.cli.reading import Reader, reads_recordings
 from striate.cli.writing import OverwriteFlag, check_output
 
@@ -24,6 +24,13 @@ def command(
     check_output(output, [file], overwrite, flag="name")
     reading = read.file(file)
     written = [str(path) for path in write_recording(reading.recording, output, reading.events)]
+    trials, events = reading.recording.trials, len(reading.events)
+    if 0 < trials < events:
+        note(
+            f"{file.name}: its {trials} trials are kept, but not the other {events - trials} events"
+        )
+    elif not events and reading.lacking:
+        note(f"{file.name}: no events are kept: {reading.lacking}")
     if as_json:
         print_json({"files": written, "trials": reading.recording.trials})
     else:

@@ -8,7 +8,7 @@ import typer
 
 from striate.cli.flags import command_line
 from striate.cli.output import JsonFlag, print_json, say
-from striate.cli.reading import Reader, reads_recordings
+from striate.cli.reading import JoinFlag, Reader, reads_recordings
 from striate.cli.studying import Workers, runs_studies
 from striate.cli.training import ShiftsFlag, takes_training, with_shifts
 from striate_protocol.errors import StriateError
@@ -30,6 +30,7 @@ def command(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="The page to write.")
     ] = Path("report.html"),
+    join: JoinFlag = False,
     shifts: ShiftsFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -46,11 +47,11 @@ def command(
     check_destination(output)
 
     def opened(path: Path) -> "Reading":
-        reading = read.file(path)
+        reading = read.joined(files) if join else read.file(path)
         return replace(reading, recording=with_shifts(reading.recording, shifts))
 
     settings = replace(settings, stopping="fixed")
-    people = meet(files, opened, settings)
+    people = meet(files[:1] if join else files, opened, settings)
     with workers.study("Analysing") as study:
         page = write_report(gather(people, settings, study), output, command_line(context))
     if as_json:

@@ -24,7 +24,9 @@ _POOR_ACCURACY = 0.7
 def command(
     read: Reader,
     settings: "TrainSettings",
-    file: Annotated[Path, typer.Argument(help="A calibration in any format that is read.")],
+    files: Annotated[
+        list[Path], typer.Argument(help="A calibration, or several runs of one person.")
+    ],
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The model file; by default NAME.model, here."),
@@ -34,12 +36,14 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Train a decoder on a calibration, write the model, and forecast how well it will spell."""
+    from striate.analysis.peaks import contradiction
     from striate.decoders import train, windows
     from striate.tracking.training import is_tracking
 
+    file = files[0]
     output = output or Path(f"{file.stem}.model")
-    check_output(output, [file], overwrite)
-    recording = with_shifts(read(file), shifts)
+    check_output(output, files, overwrite)
+    recording = with_shifts(read(*files), shifts)
     if is_tracking(recording):
         train_cursor(recording, settings, output, as_json)
         return
@@ -49,15 +53,21 @@ def command(
     for text in info.notes:
         note(f"{file.name}: {text}")
     expected = _forecast(recording, replace(settings, window_s=info.window_s))
+    if (not expected or expected["accuracy"] < _POOR_ACCURACY) and (
+        text := contradiction(recording)
+    ):
+        note(f"{file.name}: {text}")
+    counts = {"trials": recording.trials, "blocks": len(set(recording.blocks.tolist()))}
     if as_json:
         targets = len(info.target_labels)
         made = {"model": str(output), "decoder": info.decoder, "targets": targets}
         used_s = windows.eeg_used_s(info.decoder, info.window_s, info.latency_s)
         timing = {"window_s": info.window_s, "eeg_used_s": used_s, "simulated": info.simulated}
-        print_json(made | timing | {"notes": info.notes, "forecast": expected})
+        print_json(made | counts | timing | {"notes": info.notes, "forecast": expected})
         return
     say(
         f"Wrote {output}: {info.decoder} for {len(info.target_labels)} targets, "
+        f"{counts['trials']} trials in {counts['blocks']} block(s), "
         f"{len(info.channels)} channels at {info.rate_hz:g} Hz, a window of "
         f"{windows.in_words(info.decoder, info.window_s, info.latency_s)}."
     )
@@ -92,4 +102,7 @@ def _print_forecast(expected: dict[str, Any], window: str, simulated: bool) -> N
     if (rate := expected.get("false_selection_rate")) is not None:
         say(f"{rate:.0%} of the rest trials selected a target.")
     if expected["accuracy"] < _POOR_ACCURACY:
-        say("That is too low to spell with: check the electrodes, or give a longer --window.")
+        say(
+            "That is too low to spell with: check any frequencies given with --events, then the "
+            "electrodes, or give a longer --window."
+        )

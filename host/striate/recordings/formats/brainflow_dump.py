@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from striate.arrays import Floats
+from striate.recordings.channels import counts_up
 from striate.recordings.errors import RecordingError, listing
 from striate.recordings.formats import clocks
 
@@ -21,6 +22,8 @@ class Layout:
 
 def dump_layout(columns: Sequence[Floats | list[str]], board: str | None) -> Layout | None:
     """The named board's layout, or that of the boards which fit; None if none does."""
+    if board is None and not any(map(_is_unix_time, columns)):
+        return None
     boards = _descriptions()
     if board is not None:
         return _named(boards, board, len(columns))
@@ -33,12 +36,19 @@ def dump_layout(columns: Sequence[Floats | list[str]], board: str | None) -> Lay
     fitting = [n for n in measured if abs(measured[n] / boards[n]["sampling_rate"] - 1) < 0.1]
     # Boards that differ only in their electrodes' default names give the same recording.
     layouts = {_layout(boards[name], named=len(fitting) == 1) for name in fitting}
-    if measured and len(layouts) != 1:
+    counting = any(_counts(columns[boards[n].get("package_num_channel", 0)]) for n in measured)
+    if not layouts and not counting:
+        return None  # some other table, which happens to have a Unix time in that column
+    if len(layouts) != 1:
         raise RecordingError(
             f"it looks like a BrainFlow dump of {listing(fitting or measured)}: say which with "
             "--board, and give --rate if the board's rate was changed"
         )
     return layouts.pop() if layouts else None
+
+
+def _counts(column: Floats | list[str]) -> bool:
+    return not isinstance(column, list) and counts_up(column)
 
 
 def _descriptions() -> dict[str, dict[str, Any]]:
@@ -66,10 +76,18 @@ def _named(boards: dict[str, dict[str, Any]], board: str, width: int) -> Layout:
     return _layout(description, named=True)
 
 
+def _is_unix_time(column: Floats | list[str]) -> bool:
+    return not isinstance(column, list) and _UNIX_TIMES_S[0] < np.median(column) < _UNIX_TIMES_S[1]
+
+
 def _stamped_rate_hz(column: Floats | list[str]) -> float | None:
-    if isinstance(column, list) or not _UNIX_TIMES_S[0] < np.median(column) < _UNIX_TIMES_S[1]:
+    if isinstance(column, list) or not _is_unix_time(column):
         return None
-    return clocks.measured_rate_hz(column, clocks.pauses(column)) if len(column) > 1 else None
+    return (
+        clocks.measured_rate_hz(column, clocks.pauses(column, counted=True))
+        if len(column) > 1
+        else None
+    )
 
 
 def _layout(description: dict[str, Any], *, named: bool) -> Layout:

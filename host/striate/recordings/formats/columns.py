@@ -7,25 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from striate.arrays import Floats, Ints
+from striate.recordings.channel_names import role
 from striate.recordings.channels import distinct
 from striate.recordings.contents import Event, Events
 from striate.recordings.formats.numerals import MISSING, numbers
-from striate.recordings.formats.table import Table
-from striate.recordings.triggers import number_name, text_events, trigger_events
+from striate.recordings.triggers import level_events, number_name, text_events
 from striate.recordings.units import uv_per
 
-_ROLES = (
-    ("other", r"^(event|marker)[ _]?(date|duration|index)|^markertype|^sampl\w*[ _]rate|^adc_"),
-    (
-        "marker",
-        r"marker|trig|event|^sti(m|\b)|label|annot|^(status|target|class|condition|elements)",
-    ),
-    ("time", r"time|^(t|sec(ond)?s?|ms|unix.*|zeit.*)$"),
-    ("counter", r"index|count|^pack|^(samples?|idx|n|no|nr|seq\w*|unnamed.*|)$"),
-    ("other", r"^(acc|gyro|magn|batt|ppg|other|not.used|digital|analog|photo|valid|epoch|trial)"),
-    ("other", r"^(block|temp|interp|hsi|headband|(raw)?cq|eq|pow|mot|pm\.)|E[OCK]G|quality"),
-    ("other", r"^(delta|theta|alpha|beta|gamma)_"),
-)
 _UNIT = re.compile(r"(.+?)\s*(?:[\[(]\s*(\w+)\s*[\])]|[_ /]([munµμ]?V))")
 _REMARKS = "Elements"
 """Mind Monitor gives each marker a row of its own, between the samples."""
@@ -37,6 +25,8 @@ class Column:
     role: str
     uv_per_unit: float
     cells: Floats | list[str]
+    heading: str = ""
+    """As written, with any unit."""
 
     def events(self, mark: str, rate_hz: float, zeros: Ints | None) -> Events:
         """Wherever the cells change; in a table of epochs, at each one's time 0 in `zeros`."""
@@ -45,7 +35,7 @@ class Column:
             words = ["" if cell.casefold() in MISSING else cell for cell in map(str, self.cells)]
             changes = text_events(words, rate_hz)
         else:
-            words, changes = [], trigger_events(values, rate_hz)
+            words, changes = [], level_events(values, rate_hz)
         if zeros is None:
             return tuple(part for event in changes for part in _split(event))
         left_s = (len(self.cells) - zeros[-1]) / rate_hz
@@ -55,13 +45,7 @@ class Column:
         )
 
 
-def role(heading: str) -> str:
-    """`marker`, `time`, `counter`, `other` or `signal`."""
-    found = (name for name, pattern in _ROLES if re.search(pattern, heading, re.IGNORECASE))
-    return next(found, "signal")
-
-
-def name_columns(table: Table, headings: Sequence[str]) -> list[Column]:
+def name_columns(cells: Sequence[Floats | list[str]], headings: Sequence[str]) -> list[Column]:
     names, scales = [], []
     for heading in (re.sub(r"^(EEG\.|RAW_)|\s*[\[(]-?[\])]$", "", text) for text in headings):
         unit = _UNIT.fullmatch(heading)
@@ -70,7 +54,7 @@ def name_columns(table: Table, headings: Sequence[str]) -> list[Column]:
         scales.append(scale or 1.0)
     # Only a first column without a heading is a row number; any other is a channel.
     roles = [role(name) if name or not place else "signal" for place, name in enumerate(names)]
-    return list(map(Column, distinct(names), roles, scales, table.columns))
+    return list(map(Column, distinct(names), roles, scales, cells, headings))
 
 
 def without_remark_rows(columns: list[Column]) -> list[Column]:

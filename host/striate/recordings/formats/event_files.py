@@ -7,19 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from striate.recordings.contents import Contents, Event, Events
-from striate.recordings.errors import RecordingError, listing, parsing
+from striate.recordings.errors import RecordingError, damaged, listing, parsing
 from striate.recordings.formats.mne_files import annotation_events
 from striate.recordings.formats.numerals import MISSING, number
+from striate.recordings.formats.packed import plain_name, unpacked
 from striate.recordings.formats.table import Table, read_table
+from striate.recordings.marker_text import field_name
 from striate.recordings.options import ReadOptions
 from striate.recordings.triggers import number_name
 
 _ENDINGS = (
     "-eve.fif", "_eve.fif", "-eve.txt", ".eve", "-annot.fif", "_annot.fif",
-    "_events.tsv", "_events.csv", "-events.csv",
+    "_events.tsv", "_events.tsv.gz", "_events.csv", "-events.csv",
 )  # fmt: skip
 _NAME_HEADINGS = (
     "trial_type", "description", "label", "event", "marker", "type", "value", "code", "target",
+    "event_type", "class", "stim_type", "frequency", "freq",
 )  # fmt: skip
 
 
@@ -30,7 +33,7 @@ def with_event_files(contents: Contents, path: Path, options: ReadOptions) -> Co
         return replace(contents, markers=_read(options.events_file, rate_hz, contents.first_sample))
     if contents.labelled is not None:
         return contents
-    stem = Path(path.name.removesuffix(".gz")).stem
+    stem = Path(plain_name(path)).stem
     markers: dict[str, Events] = {}
     for base in dict.fromkeys((stem, re.sub(r"[-_](raw|eeg)$", "", stem))):
         for beside in (path.with_name(base + ending) for ending in _ENDINGS):
@@ -41,9 +44,12 @@ def with_event_files(contents: Contents, path: Path, options: ReadOptions) -> Co
 
 def _read(path: Path, rate_hz: float, first_sample: int) -> dict[str, Events]:
     try:
-        if path.name.lower().endswith((".fif", ".fif.gz", ".eve", ".lst", "-eve.txt")):
-            return {path.name: _mne_events(path, rate_hz, first_sample)}
-        table = read_table(path, lambda heading: not _is_time(_key(heading)))
+        with unpacked(path) as (plain, cut_off):
+            if cut_off:
+                raise damaged("it is cut off")
+            if plain.name.lower().endswith((".fif", ".eve", ".lst", "-eve.txt")):
+                return {path.name: _mne_events(plain, rate_hz, first_sample)}
+            table = read_table(plain, lambda heading: not _is_time(_key(heading)))
         return {path.name: _table_events(table, rate_hz)}
     except RecordingError as error:
         raise type(error)(f"{path.name}: {error}") from None
@@ -72,7 +78,7 @@ def _is_time(key: str) -> bool:
 def _table_events(table: Table, rate_hz: float) -> Events:
     columns = dict(zip(map(_key, table.headings or ()), table.columns, strict=False))
     timed = [key for key in ("onset", "time", "sample") if isinstance(columns.get(key), np.ndarray)]
-    named = [key for key in _NAME_HEADINGS if any(c not in MISSING for c in columns.get(key, ()))]
+    named = [key for key in _NAME_HEADINGS if any(map(_is_filled, columns.get(key, ())))]
     if not timed or not named:
         raise RecordingError(
             f"its columns are {listing(table.headings or ['unnamed'])}: a list of events needs "
@@ -83,18 +89,25 @@ def _table_events(table: Table, rate_hz: float) -> Events:
     samples = np.asarray(columns[timed[0]]) * (1 if timed[0] == "sample" else rate_hz)
     if not np.isfinite(samples).all():
         raise RecordingError(f"event {np.isfinite(samples).argmin() + 1} has no {timed[0]}: add it")
-    durations = columns.get("duration", [""] * len(samples))
-    return tuple(
-        Event(
-            round(sample, 2),
-            _name(str(name), table.decimal_mark),
-            float(np.nan_to_num(number(str(duration), table.decimal_mark) or 0.0)),
-        )
-        for sample, name, duration in zip(
-            samples.tolist(), columns[named[0]], durations, strict=True
-        )
-        if str(name).casefold() not in MISSING
-    )
+    durations, mark = columns.get("duration", [""] * len(samples)), table.decimal_mark
+    events = []
+    for row, sample in enumerate(samples.tolist()):
+        names = [
+            (key, field_name(key, _name(str(columns[key][row]), mark)))
+            for key in named
+            if _is_filled(columns[key][row])
+        ]
+        # A row that the first column leaves blank is an event only under another column's names.
+        if names:
+            duration_s = float(np.nan_to_num(number(str(durations[row]), mark) or 0.0))
+            both = [("/".join(dict(names[:2])), "/".join(dict(names[:2]).values()))]
+            name = dict(names).get(named[0], "")
+            events.append(Event(round(sample, 2), name, duration_s, (*names, *both)))
+    return tuple(events)
+
+
+def _is_filled(cell: object) -> bool:
+    return str(cell).casefold() not in MISSING
 
 
 def _name(cell: str, mark: str) -> str:

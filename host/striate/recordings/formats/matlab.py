@@ -1,10 +1,12 @@
-"""The .mat layouts of three public SSVEP sets, in any MATLAB version.
+"""MATLAB files of any version: the layouts of three public SSVEP sets, or else plain arrays.
 
 Benchmark: Wang, Chen, Gao, Gao 2017. BETA: Liu et al. 2020. 12 targets: Nakanishi et al. 2015.
 """
 
 import struct
+import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,10 @@ import numpy as np
 
 from striate.arrays import Floats
 from striate.recordings.contents import Contents
-from striate.recordings.errors import RecordingError, damaged, listing, parsing
+from striate.recordings.errors import RecordingError, damaged, parsing
+from striate.recordings.formats import matrices
+from striate.recordings.limits import check_unpacked
+from striate.recordings.options import ReadOptions
 from striate.recordings.recording import Recording
 from striate.stimulus import Sinusoids
 
@@ -23,44 +28,84 @@ _QUIK_CAP = (
 )
 _TWELVE_CAP = "PO7 PO3 POz PO4 PO8 O1 Oz O2"
 _HEADER_BYTES = 128
+_COMPRESSED = 15
 
 
-def read_matlab(path: Path) -> Contents:
+def read_matlab(path: Path, options: ReadOptions) -> Contents:
     from pymatreader import read_mat
 
-    _refuse_cut_off(path)
     with parsing("a MATLAB file"):
+        check_unpacked(_stated_bytes(path), path.stat().st_size)
         variables = {key: value for key, value in read_mat(path).items() if key[:2] != "__"}
+        arrays = dict(matrices.flattened(variables))
+    if options.stream is None and (contents := _public_set(variables, arrays)):
+        return contents
+    return matrices.read_matrices("MATLAB .mat", arrays, options, first=1)
+
+
+def _public_set(variables: dict[str, Any], arrays: matrices.Arrays) -> Contents | None:
     data, eeg = variables.get("data"), _tensor(variables.get("eeg"))
-    if isinstance(data, dict) and (tensor := _tensor(data.get("EEG"))) is not None:
+    tensor = _tensor(data.get("EEG") if isinstance(data, dict) else data)
+    if (
+        isinstance(data, dict)
+        and tensor is not None
+        and ("suppl_info" in data or 40 in tensor.shape[2:])
+    ):
         return Contents.of("BETA .mat", _beta(tensor, data.get("suppl_info")))
-    if (tensor := _tensor(data)) is not None and tensor.shape[2] == 40:
-        return Contents.of("Tsinghua Benchmark .mat", _benchmark(tensor))
-    if eeg is not None and eeg.shape[0] == 12:
-        return Contents.of("12-target .mat", _twelve(eeg))
-    found = listing(
-        f"{key} {getattr(value, 'shape', '')}".strip() for key, value in variables.items()
+    if matrices.has_labelled_trials(arrays):
+        return None
+    if tensor is not None and tensor.shape[2] == 40:
+        contents = Contents.of("Tsinghua Benchmark .mat", _benchmark(tensor))
+        published = tensor.shape[:2] == (64, 1500)
+    elif eeg is not None and eeg.shape[0] == 12:
+        contents, published = (
+            Contents.of("12-target .mat", _twelve(eeg)),
+            eeg.shape[1:3] == (8, 1114),
+        )
+    else:
+        return None
+    doubt = (
+        f"its axes are those of a {contents.format}, but not its size. That set's rate, "
+        "frequencies and onsets are assumed: if it is another, save it in the .npz layout"
     )
-    raise RecordingError(
-        f"it holds {found or 'nothing'}, which is none of the layouts that are read: `data` "
-        "(channels, samples, 40, blocks), `data.EEG` (channels, samples, blocks, targets) or `eeg` "
-        "(12, channels, samples, blocks). Save it in one of them, or as EEGLAB .set"
-    )
+    return contents if published else replace(contents, notes=(doubt,))
 
 
-def _refuse_cut_off(path: Path) -> None:
-    """Before version 7.3 each variable states its size, so the whole file's size is known."""
-    size, expected = path.stat().st_size, _HEADER_BYTES
+def _stated_bytes(path: Path) -> int:
+    """What its variables come to when unpacked, without unpacking them. Refuses a cut-off file."""
+    size, expected, unpacked = path.stat().st_size, _HEADER_BYTES, 0
     with path.open("rb") as file:
         header = file.read(_HEADER_BYTES)
+        if header.startswith(b"MATLAB 7.3"):
+            return _hdf5_bytes(path)
         if not header.startswith(b"MATLAB 5.0"):
-            return
+            return size
         order = "<" if header.endswith(b"IM") else ">"
         while len(tag := file.read(8)) == 8:
-            expected += 8 + struct.unpack(f"{order}II", tag)[1]
+            kind, length = struct.unpack(f"{order}II", tag)
+            expected += 8 + length
+            if kind == _COMPRESSED and expected <= size:
+                inner = zlib.decompressobj().decompress(file.read(min(length, 4096)), 8)
+                length = struct.unpack(f"{order}II", inner)[1]
+            unpacked += length
             file.seek(expected)
     if expected > size:
         raise damaged(f"it is cut off after {size:,} of {expected:,} bytes")
+    return unpacked
+
+
+def _hdf5_bytes(path: Path) -> int:
+    import h5py
+
+    sizes: list[int] = []
+    try:
+        with h5py.File(path) as file:
+            file.visititems(lambda _, item: sizes.append(getattr(item, "nbytes", 0)))
+    except OSError as error:
+        if "truncated file" in str(error):
+            raise damaged("it is cut off") from error
+        raise
+    return sum(sizes)
 
 
 def _tensor(value: Any) -> Floats | None:

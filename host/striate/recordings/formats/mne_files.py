@@ -10,29 +10,33 @@ from typing import Any
 import numpy as np
 
 from striate.arrays import Floats
+from striate.recordings.channel_names import is_electrode
 from striate.recordings.contents import Contents, Event
-from striate.recordings.errors import CUT_OFF, RecordingError, parsing
+from striate.recordings.errors import CUT_OFF, RecordingError, damaged, parsing
+from striate.recordings.formats.mne_opening import claims, open_with_mne
+from striate.recordings.formats.packed import first_bytes
 from striate.recordings.formats.sidecar import with_sidecar
 from striate.recordings.limits import check_size
-from striate.recordings.triggers import trigger_events
+from striate.recordings.triggers import level_events
 from striate.recordings.units import uv_per
 
-_FORMATS = {
-    ".edf": "EDF", ".bdf": "BDF", ".gdf": "GDF", ".fif": "FIF", ".gz": "FIF", ".set": "EEGLAB",
-    ".vhdr": "BrainVision", ".cnt": "CNT",
-}  # fmt: skip
-_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
 _BREAK = re.compile(r"(BAD |EDGE )?boundary|New Segment/.*", re.IGNORECASE)
-_SHORT_FILE = re.compile("does not match the file size|Invalid tag|outside (the )?data range")
-_EVENT_FILE = re.compile(r"[-_](eve|annot)\.fif(\.gz)?$")
+_WARNINGS = {
+    "Invalid tag": CUT_OFF,
+    "Omitted .* outside (the )?data range": "some of its events lie outside the EEG and are left "
+    "out: it may have been cropped, or copied only in part",
+}
+"""What MNE warns of -> the note that the user gets."""
 _CHUNK_SAMPLES = 2**16
 
 
 def read_with_mne(path: Path) -> Contents:
-    format_name = _FORMATS.get(path.suffix.lower(), path.suffix[1:].upper())
+    format_name = claims(path, first_bytes(path)) or path.suffix[1:].upper()
+    notes: list[str] = []
+    caught: list[warnings.WarningMessage] = []
     try:
         with parsing(format_name) as caught:
-            opened = _open(path)
+            opened = open_with_mne(path, format_name, notes)
             describe = _from_raw if hasattr(opened, "n_times") else _from_epochs
             contents = describe(opened, format_name)
     except FileNotFoundError as error:
@@ -40,7 +44,11 @@ def read_with_mne(path: Path) -> Contents:
             f"a file that belongs to it is missing ({error}): keep them in one folder, under "
             "their original names"
         ) from None
-    return with_sidecar(replace(contents, notes=_damage(caught)), path)
+    except RecordingError as error:
+        if CUT_OFF in (*notes, *_noted(caught)):
+            raise damaged("it is cut off") from error
+        raise
+    return with_sidecar(replace(contents, notes=(*notes, *_noted(caught))), path)
 
 
 def annotation_events(annotations: Any, rate_hz: float, first_s: float = 0.0) -> list[Event]:
@@ -50,61 +58,6 @@ def annotation_events(annotations: Any, rate_hz: float, first_s: float = 0.0) ->
             annotations.onset.tolist(), annotations.duration, annotations.description, strict=True
         )
     ]
-
-
-def main_file(path: Path) -> Path:
-    """The file that opens a recording of several files, whichever of them was named."""
-    headers = [path.with_suffix(_HEADERS.get(path.suffix.lower(), path.suffix))]
-    if events := _EVENT_FILE.search(path.name):
-        base = path.name[: events.start()]
-        headers = [path.with_name(f"{base}{end}.fif") for end in ("_raw", "-raw", "_eeg", "")]
-    return next((header for header in headers if header.exists()), path)
-
-
-def _open(path: Path) -> Any:
-    import mne
-
-    suffix = path.suffix.lower()
-    if re.search(r"[-_]epo\.fif(\.gz)?$", path.name):
-        return mne.read_epochs(path, verbose="warning")
-    if _EVENT_FILE.search(path.name):
-        raise RecordingError(
-            "it holds only events: name the recording, and give this as --events-file"
-        )
-    if suffix in (".edf", ".bdf"):
-        _refuse_discontinuous(path)
-    # MNE's own choice for .cnt hides the reason when the Neuroscan reader fails.
-    reader = mne.io.read_raw_cnt if suffix == ".cnt" and _is_neuroscan(path) else mne.io.read_raw
-    try:
-        return reader(path, verbose="warning")
-    except (TypeError, ValueError) as error:
-        if suffix == ".set" and "trials" in str(error):
-            return mne.read_epochs_eeglab(path, verbose="warning")
-        if "Unsupported file type" in str(error):
-            raise RecordingError(
-                f"{path.suffix} files are not read: give XDF, EDF, BDF, GDF, FIF, BrainVision, "
-                "CNT, EEGLAB, CSV or text, .mat or .npz"
-            ) from None
-        raise
-
-
-def _is_neuroscan(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) not in (b"RIFF", b"RF64")
-
-
-def _refuse_discontinuous(path: Path) -> None:
-    """MNE would join the records, and put every later annotation on the wrong samples."""
-    import edfio
-
-    with path.open("rb") as file:
-        kind = file.read(197)[192:]
-    read = edfio.read_edf if kind == b"EDF+D" else edfio.read_bdf
-    if kind in (b"EDF+D", b"BDF+D") and not read(path).is_continuous:
-        raise RecordingError(
-            f"it is {kind.decode()}, with pauses between its records: split it into continuous "
-            "files, as EDFbrowser's converter does"
-        )
 
 
 def _from_raw(raw: Any, format_name: str) -> Contents:
@@ -123,7 +76,7 @@ def _from_raw(raw: Any, format_name: str) -> Contents:
     breaks = {int(np.ceil(event.sample)) for event in annotations if _BREAK.fullmatch(event.name)}
     annotations = [event for event in annotations if not _BREAK.fullmatch(event.name)]
     markers = {"annotations": tuple(event for event in annotations if not _is_bad(event))}
-    markers |= {raw.ch_names[row]: trigger_events(signals[row], rate_hz) for row in triggers}
+    markers |= {raw.ch_names[row]: level_events(signals[row], rate_hz) for row in triggers}
     return Contents(
         format_name,
         signals,
@@ -162,7 +115,7 @@ def _from_epochs(epochs: Any, format_name: str) -> Contents:
 def _stored_units(raw: Any, format_name: str) -> Floats:
     """(signals,) microvolts in the unit that the file stores, which MNE turns into volts."""
     stated = getattr(raw, "_orig_units", None) or {}
-    usual = 1.0 if format_name in ("EEGLAB", "CNT", "GDF") else 1e6
+    usual = 1.0 if format_name in ("EEGLAB", "CNT", "ANT CNT", "GDF") else 1e6
     return np.array([uv_per(stated.get(name, "")) or usual for name in raw.ch_names])
 
 
@@ -172,8 +125,11 @@ def _not_eeg(opened: Any) -> dict[str, str]:
     for name, kind in kinds.items():
         if kind != "eeg" and (kind == "stim" or "eeg" in kinds.values()):
             reasons[name] = f"of type {kind}"
-        elif re.search(r"E[OCKM]G|^(resp|acc|gyro|photo)", name, re.IGNORECASE):
-            reasons[name] = "named as something else"
+    # EDF has no types. Beside electrodes in volts, a signal in another unit is something else.
+    units = getattr(opened, "_orig_units", None) or {}
+    if any(uv_per(unit) and is_electrode(name) for name, unit in units.items()):
+        others = (name for name in units if not uv_per(units[name]) and not is_electrode(name))
+        reasons = dict.fromkeys(others, "not in volts") | reasons
     return reasons
 
 
@@ -181,6 +137,6 @@ def _is_bad(event: Event) -> bool:
     return re.match(r"bad(?![a-z])", event.name, re.IGNORECASE) is not None
 
 
-def _damage(caught: Sequence[warnings.WarningMessage]) -> tuple[str, ...]:
-    cut_off = any(_SHORT_FILE.search(str(warning.message)) for warning in caught)
-    return (CUT_OFF,) if cut_off else ()
+def _noted(caught: Sequence[warnings.WarningMessage]) -> list[str]:
+    said = "\n".join(str(warning.message) for warning in caught)
+    return [note for pattern, note in _WARNINGS.items() if re.search(pattern, said)]

@@ -1,7 +1,12 @@
-"""The .npz layout: EEG, its labelled trials and the stimulus as plain arrays."""
+"""The .npz layout: EEG, its labelled trials and the stimulus as plain arrays.
+
+Other NumPy files are read as plain matrices.
+"""
 
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,25 +14,73 @@ import numpy as np
 from numpy.typing import NDArray
 
 from striate.arrays import Ints
-from striate.recordings.contents import Contents
+from striate.recordings.contents import Contents, Event, Events
 from striate.recordings.errors import RecordingError, damaged, parsing
-from striate.recordings.limits import check_size
+from striate.recordings.formats import matrices
+from striate.recordings.limits import check_unpacked
+from striate.recordings.options import ReadOptions
 from striate.recordings.recording import Recording
 from striate.recordings.validation import validate
-from striate.stimulus import Codes, Sinusoids, Stimulus
+from striate.stimulus import Codes, Sinusoids, Stimulus, StimulusError
 
 VERSION = 1
 _REQUIRED = ("eeg", "rate", "channels", "onsets", "labels", "blocks", "duration")
 _OPTIONAL = (
     "frequencies", "phases", "places", "codes", "code_rate", "continuous", "run_starts",
     "photodiode", "paradigm", "refresh", "target_labels", "simulated", "version",
+    "event_samples", "event_names", "event_durations",
 )  # fmt: skip
 _Arrays = Mapping[str, NDArray[Any]]
 
 
-def read_npz(path: Path) -> Contents:
-    arrays = _load(path)
-    return Contents.of("NumPy .npz", from_arrays(arrays), verbatim="version" in arrays)
+def read_npz(path: Path, options: ReadOptions) -> Contents:
+    if not zipfile.is_zipfile(path):
+        raise damaged("it is cut off")
+    with parsing(".npz"), np.load(path, allow_pickle=False) as archive:
+        check_unpacked(sum(m.file_size for m in archive.zip.infolist()), path.stat().st_size)
+        # With most of the layout's keys, a missing one is a slip that should be named.
+        if sum(key in archive for key in _REQUIRED) < len(_REQUIRED) - 2:
+            plain = dict(matrices.flattened(_unpickled(archive)))
+            return matrices.read_matrices("NumPy .npz", plain, options, first=0)
+        arrays = {key: _member(archive, key) for key in _REQUIRED + _OPTIONAL if key in archive}
+    contents = Contents.of("NumPy .npz", from_arrays(arrays), verbatim="version" in arrays)
+    if "event_names" not in arrays or len(arrays["onsets"]):
+        return contents
+    return replace(contents, labelled=None, markers={"events": _events(arrays)})
+
+
+def read_npy(path: Path, options: ReadOptions) -> Contents:
+    with parsing(".npy"):
+        try:
+            array = np.load(path, mmap_mode="r", allow_pickle=False)
+        except ValueError as error:
+            if "greater than file size" in str(error):
+                raise damaged("it is cut off") from error
+            if "Python objects" in str(error):
+                raise _pickled("it") from None
+            raise
+    named = {name: array[name] for name in array.dtype.names or ()} or {"array": array}
+    return matrices.read_matrices("NumPy .npy", dict(matrices.flattened(named)), options, first=0)
+
+
+def event_arrays(events: Events) -> dict[str, NDArray[Any]]:
+    """For a recording whose events have not been made into trials."""
+    return {
+        "event_samples": np.array([event.sample for event in events], float),
+        "event_names": np.array([event.name for event in events], str),
+        "event_durations": np.array([event.duration_s for event in events], float),
+    }
+
+
+def _events(arrays: _Arrays) -> Events:
+    names = _names(arrays, "event_names")
+    keys = "event_samples", "event_durations"
+    samples, durations_s = (
+        _numbers(arrays, key, 1) if key in arrays else np.zeros(0) for key in keys
+    )
+    if not len(names) == len(samples) == len(durations_s) or not np.isfinite(samples).all():
+        raise RecordingError(f"`event_names`, `{keys[0]}` and `{keys[1]}` need one entry an event")
+    return tuple(map(Event, samples.tolist(), names, durations_s.tolist()))
 
 
 def to_arrays(recording: Recording) -> dict[str, NDArray[Any]]:
@@ -75,7 +128,7 @@ def from_arrays(arrays: _Arrays) -> Recording:
         labels=_whole(arrays, "labels"),
         blocks=_whole(arrays, "blocks"),
         duration_s=_scalar(arrays, "duration"),
-        stimulus=_stimulus(arrays),
+        stimulus=_checked_stimulus(arrays),
         continuous="continuous" not in arrays or bool(_scalar(arrays, "continuous")),
         run_starts=tuple(_whole(arrays, "run_starts").tolist()) if "run_starts" in arrays else (0,),
         photodiode=_numbers(arrays, "photodiode", 1) if "photodiode" in arrays else None,
@@ -88,12 +141,13 @@ def from_arrays(arrays: _Arrays) -> Recording:
     return recording
 
 
-def _load(path: Path) -> _Arrays:
-    if not zipfile.is_zipfile(path):
-        raise damaged("it is cut off, or no .npz archive")
-    with parsing(".npz"), np.load(path, allow_pickle=False) as archive:
-        check_size(sum(member.file_size for member in archive.zip.infolist()))
-        return {key: _member(archive, key) for key in _REQUIRED + _OPTIONAL if key in archive}
+def _unpickled(archive: _Arrays) -> _Arrays:
+    """Its plain arrays. Pickled ones are passed over, unless there is nothing else."""
+    arrays = {}
+    for key in archive:
+        with suppress(RecordingError):
+            arrays[key] = _member(archive, key)
+    return arrays or {key: _member(archive, key) for key in archive}
 
 
 def _member(archive: _Arrays, key: str) -> NDArray[Any]:
@@ -102,10 +156,21 @@ def _member(archive: _Arrays, key: str) -> NDArray[Any]:
     except ValueError as error:
         if "allow_pickle" not in str(error):
             raise
-        raise RecordingError(
-            f"`{key}` holds pickled Python objects, which are unsafe to load: save it as an array "
-            "of numbers or of str"
-        ) from None
+        raise _pickled(f"`{key}`") from None
+
+
+def _pickled(what: str) -> RecordingError:
+    return RecordingError(
+        f"{what} holds pickled Python objects, which are unsafe to load: save it as an array of "
+        "numbers or of str"
+    )
+
+
+def _checked_stimulus(arrays: _Arrays) -> Stimulus | None:
+    try:
+        return _stimulus(arrays)
+    except StimulusError as error:
+        raise RecordingError(str(error).replace("_rad", "")) from None
 
 
 def _stimulus(arrays: _Arrays) -> Stimulus | None:

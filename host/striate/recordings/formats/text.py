@@ -1,4 +1,4 @@
-"""Recordings as text: CSV with a marker column, the OpenBCI GUI's files, BrainFlow's dumps."""
+"""Recordings as text: CSV with a marker column, and the layouts that have no headings."""
 
 import re
 from collections.abc import Sequence
@@ -6,64 +6,60 @@ from pathlib import Path
 
 import numpy as np
 
-from striate.arrays import Ints
+from striate.recordings.channel_names import role
 from striate.recordings.contents import Contents
-from striate.recordings.errors import RecordingError, listing
-from striate.recordings.formats import clocks
+from striate.recordings.errors import RecordingError
 from striate.recordings.formats.brainflow_dump import dump_layout
-from striate.recordings.formats.columns import Column, name_columns, role, without_remark_rows
+from striate.recordings.formats.columns import name_columns, without_remark_rows
+from striate.recordings.formats.packed import first_bytes
+from striate.recordings.formats.sampled import from_columns
 from striate.recordings.formats.table import Table, read_table
-from striate.recordings.limits import MIN_RATE_HZ
 from striate.recordings.options import ReadOptions
+from striate.textfile import read_text
 
 _RATE = re.compile(
-    r"(?:sampl\w*[ _]*(?:rate|freq\w*)|\bsrate|\bfs)\W*(?:hz\W*)?(\d+(?:\.\d+|,\d\d?\b)?) ?(k?)",
-    re.IGNORECASE,
+    r"(?:sampl\w*[ _]*(?:rate|freq\w*)|\bsrate|\bfs|^time:(?=[\d.]+hz))"
+    r"\W*(?:hz\W*)?(\d+(?:\.\d+|,\d\d?\b)?) ?(k?)",
+    re.IGNORECASE | re.MULTILINE,
 )
 _OPENBCI_CHANNELS = re.compile(r"Number of channels\W*(\d+)", re.IGNORECASE)
+_CARD_ROW = re.compile(
+    rb"(?m)^([0-9A-F]{2}(?:,[0-9A-F]{6}){8}(?:(?:,[0-9A-F]{6}){8})?)(?![0-9A-F])"
+)
+_CYTON_UV_PER_COUNT = 4.5e6 / 24 / (2**23 - 1)
 
 
 def read_text_recording(path: Path, options: ReadOptions) -> Contents:
+    if len(_CARD_ROW.findall(first_bytes(path))) > 2:
+        return _read_cyton_card(path, options)
     trigger = (options.trigger or "").casefold()
     table = read_table(
         path, lambda heading: role(heading) == "marker" or heading.casefold() == trigger
     )
-    format_name, headings, stated_hz = _layout(table, options)
-    columns = without_remark_rows(name_columns(table, headings))
-    notes = list(table.notes)
-    breaks, measured_hz, zeros = _timing(columns)
-    rate_hz = _rate_hz(options.rate_hz or stated_hz, measured_hz, notes)
-    if len(breaks) and zeros is None:
-        notes.append(
-            f"its timestamps or counter jump {len(breaks)} time(s), first at sample {breaks[0]}: "
-            "samples were lost there, or the rows are out of order"
-        )
-    numeric = [(c, c.cells) for c in columns if isinstance(c.cells, np.ndarray)]
-    signals = [(column, cells) for column, cells in numeric if column.role == "signal"]
-    if not signals:
-        raise RecordingError(f"none of its columns ({listing(headings)}) holds EEG")
-    stacked = np.array([cells for _, cells in signals], dtype=np.float32)
-    if missing := np.count_nonzero(~np.isfinite(stacked).all(axis=0)):
-        notes.append(
-            f"{missing} row(s) have an empty or infinite cell; trials there get no decision"
-        )
-    marking = [column for column in columns if column.role == "marker"]
-    if wordy := [c for c in columns if c.role == "signal" and isinstance(c.cells, list)]:
-        notes.append(f"columns without numbers are no channels: {listing(c.name for c in wordy)}")
-    return Contents(
-        format_name,
-        stacked,
-        tuple(column.name for column, _ in signals),
-        rate_hz,
-        np.array([column.uv_per_unit for column, _ in signals]),
-        markers={c.name: c.events(table.decimal_mark, rate_hz, zeros) for c in marking or wordy},
-        extras={column.name: cells for column, cells in numeric if column.role == "other"},
-        run_starts=(0, *breaks.tolist()),
-        notes=tuple(notes),
-    )
+    format_name, headings, stated_hz = _layout(table, path, options)
+    columns = without_remark_rows(name_columns(table.columns, headings))
+    rate_hz = options.rate_hz or stated_hz
+    return from_columns(format_name, columns, rate_hz, table.notes, table.decimal_mark)
 
 
-def _layout(table: Table, options: ReadOptions) -> tuple[str, Sequence[str], float | None]:
+def _read_cyton_card(path: Path, options: ReadOptions) -> Contents:
+    """Rows of a counter and 8 or 16 signed 24-bit counts in hexadecimal, among other lines."""
+    rows = _CARD_ROW.findall(path.read_bytes())
+    width = max(map(len, rows))
+    digits = b"".join(row for row in rows if len(row) == width).replace(b",", b"").decode()
+    octets = np.frombuffer(bytes.fromhex(digits), np.uint8).reshape(-1, 1 + 3 * (width // 7))
+    counts = octets[:, 1:].reshape(len(octets), -1, 3) @ np.array([2**16, 2**8, 1], np.int32)
+    eeg_uv = ((counts ^ 2**23) - 2**23).T * _CYTON_UV_PER_COUNT
+    headings = ["Sample Index", *(f"EXG Channel {number}" for number in range(len(eeg_uv)))]
+    columns = name_columns([octets[:, 0].astype(float), *eeg_uv], headings)
+    rate = "" if options.rate_hz else ", and 250 Hz unless --rate says otherwise"
+    note = f"the card does not record the board's settings: a gain of 24 is assumed{rate}"
+    return from_columns("OpenBCI SD card", columns, options.rate_hz or 250.0, [note])
+
+
+def _layout(
+    table: Table, path: Path, options: ReadOptions
+) -> tuple[str, Sequence[str], float | None]:
     """The format's name, a heading for each column, and the rate if the file states one."""
     preamble, width = "\n".join(table.preamble), len(table.columns)
     stated_hz = None
@@ -74,6 +70,8 @@ def _layout(table: Table, options: ReadOptions) -> tuple[str, Sequence[str], flo
         return "OpenBCI GUI text" if openbci else "CSV", table.headings, stated_hz
     if openbci:
         return "OpenBCI GUI text", _old_openbci_headings(table, preamble), stated_hz
+    if path.suffix.lower() == ".easy":
+        return "Neuroelectrics .easy", *_easy_layout(path.with_suffix(".info"), width)
     if dump := dump_layout(table.columns, options.board):
         return "BrainFlow dump", dump.headings, dump.rate_hz
     return "CSV", [str(number) for number in range(1, width + 1)], stated_hz
@@ -98,32 +96,14 @@ def _old_openbci_headings(table: Table, preamble: str) -> list[str]:
     ]
 
 
-def _timing(columns: Sequence[Column]) -> tuple[Ints, float | None, Ints | None]:
-    """The samples that begin a new run, the timestamps' rate, and time 0 of each epoch if any."""
-    counters = [c.cells for c in columns if c.role == "counter" and isinstance(c.cells, np.ndarray)]
-    breaks = clocks.skips(counters[0]) if counters else np.zeros(0, dtype=int)
-    stamps = sorted(
-        (c.cells for c in columns if c.role == "time"), key=lambda s: isinstance(s, list)
-    )
-    for cells in stamps:
-        if (times_s := clocks.seconds(cells)) is not None and len(times_s) > 1:
-            paused = np.union1d(breaks, clocks.pauses(times_s))
-            if rate_hz := clocks.measured_rate_hz(times_s, paused):
-                return paused, rate_hz, clocks.epoch_zeros(cells, paused)
-    return breaks, None, None
-
-
-def _rate_hz(stated_hz: float | None, measured_hz: float | None, notes: list[str]) -> float:
-    if stated_hz is None:
-        if measured_hz is None or measured_hz < MIN_RATE_HZ:
-            raise RecordingError(
-                "it states no sampling rate and has no usable timestamps (a spreadsheet may have "
-                "rounded them): give --rate, or --board for a BrainFlow dump"
-            )
-        return measured_hz
-    if measured_hz is not None and abs(measured_hz / stated_hz - 1) > 0.05:
-        notes.append(
-            f"the rate is taken as {stated_hz:g} Hz, but the timestamps give {measured_hz:g}: "
-            "--rate sets it"
-        )
-    return stated_hz
+def _easy_layout(info: Path, width: int) -> tuple[list[str], float | None]:
+    """EEG in nV, perhaps three of acceleration and one more input, the marker, the time in ms."""
+    text = read_text(info, fallback="cp1252") if info.is_file() else ""
+    names = re.findall(r"(?m)^\s*Channel \d+: *(\S+)", text)
+    if not 0 < len(names) <= width - 2:
+        count = next((n for n in (8, 20, 32) if width - 2 - n in (1, 3, 4)), width - 2)
+        names = [str(number) for number in range(1, count + 1)]
+    others = [f"Other {number}" for number in range(width - 2 - len(names))]
+    rate = _RATE.search(text.partition("EEG sampling")[1] + text.partition("EEG sampling")[2])
+    headings = [*(f"{name} (nV)" for name in names), *others, "Marker", "Timestamp"]
+    return headings, float(rate[1].replace(",", ".")) if rate else None

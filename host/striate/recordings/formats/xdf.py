@@ -1,18 +1,22 @@
 """XDF, as LabRecorder writes it: an EEG stream and marker streams, each on its own clock."""
 
 import logging
+import struct
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from striate.arrays import Floats
+from striate.arrays import Floats, Ints
+from striate.recordings.channels import distinct
 from striate.recordings.contents import Contents, Event, Events
 from striate.recordings.errors import CUT_OFF, RecordingError, damaged, listing, parsing
-from striate.recordings.limits import MIN_RATE_HZ
+from striate.recordings.formats import clocks
+from striate.recordings.limits import MIN_RATE_HZ, check_fast_enough
 from striate.recordings.options import ReadOptions
-from striate.recordings.triggers import is_stepwise, number_name, trigger_events
+from striate.recordings.triggers import is_stepwise, level_events, number_name, text_events
 from striate.recordings.units import uv_per
 
 _Stream = dict[str, Any]
@@ -22,32 +26,57 @@ _TRIGGER_TYPES = ("stim", "trg", "trigger", "marker", "markers")
 def read_xdf(path: Path, options: ReadOptions) -> Contents:
     import pyxdf
 
-    # It logs a traceback for damage that it then reads past; the missing footer tells us too.
+    # It logs a traceback for damage that it then reads past, which `_is_whole` finds too.
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
+    whole = _is_whole(path)
+    try:
+        with parsing("XDF"), path.open("rb") as file:
+            # Its own smoothing runs through short losses, and moves markers that claim a rate.
+            streams, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)
+    except RecordingError:
+        if whole:
+            raise
+        streams = []
+    if not streams:
+        raise damaged("it is cut off, or corrupt, before any stream can be read")
     with parsing("XDF"):
-        streams, _ = pyxdf.load_xdf(path)
-        if not streams:
-            raise damaged("it ends before its first stream")
         eeg = _eeg_stream(streams, options.stream)
-        return _contents(eeg, [stream for stream in streams if stream is not eeg])
+        contents = _contents(eeg, [stream for stream in streams if stream is not eeg], options)
+    if not whole:
+        return replace(contents, notes=(*contents.notes, CUT_OFF))
+    unclosed = "its EEG stream has no footer: the recording may have been stopped abruptly"
+    return contents if "footer" in eeg else replace(contents, notes=(*contents.notes, unclosed))
 
 
-def _contents(eeg: _Stream, others: Sequence[_Stream]) -> Contents:
+def _is_whole(path: Path) -> bool:
+    """Whether its chunks, each of which states its length, end where the file does."""
+    size, end = path.stat().st_size, 4
+    with path.open("rb") as file:
+        while end < size:
+            file.seek(end)
+            start = file.read(9).ljust(9, b"\0")
+            if (form := {1: "<B", 4: "<I", 8: "<Q"}.get(start[0])) is None:
+                return False
+            end += 1 + start[0] + struct.unpack_from(form, start, 1)[0]
+    return end == size
+
+
+def _contents(eeg: _Stream, others: Sequence[_Stream], options: ReadOptions) -> Contents:
     signals = np.ascontiguousarray(eeg["time_series"].T, dtype=np.float32)
     described = _channels(eeg, len(signals))
-    names = tuple(_text(c, "label") or str(number) for number, c in enumerate(described, 1))
+    labels = (_text(channel, "label") or _text(channel, "name") for channel in described)
+    names = distinct([label or str(number) for number, label in enumerate(labels, 1)])
     kinds = [_text(channel, "type").casefold() for channel in described]
-    rate_hz, notes = _rate_hz(eeg)
+    notes: list[str] = []
+    stamps_s, breaks, rate_hz = _timing(eeg, options.rate_hz, notes)
     markers: dict[str, Events] = {}
     for stream in others:
         name = _text(stream["info"], "name")
         name = f"{name}#{stream['info']['stream_id']}" if name in markers else name
-        markers[name] = _events(stream, eeg["time_stamps"], rate_hz)
+        markers[name] = _placed(_timed_events(stream), stamps_s, breaks, rate_hz, notes)
     for name, kind, signal in zip(names, kinds, signals, strict=True):
         if kind in _TRIGGER_TYPES:
-            markers[name] = trigger_events(signal, rate_hz)
-    if "footer" not in eeg:
-        notes.append(CUT_OFF)
+            markers[name] = level_events(signal, rate_hz)
     return Contents(
         "XDF",
         signals,
@@ -60,7 +89,7 @@ def _contents(eeg: _Stream, others: Sequence[_Stream]) -> Contents:
             if kind not in ("eeg", "") and "eeg" in kinds
         },
         markers=markers,
-        run_starts=tuple(int(first) for first, _ in eeg["info"].get("segments") or [(0, 0)]),
+        run_starts=(0, *breaks.tolist()),
         notes=tuple(notes),
     )
 
@@ -74,21 +103,33 @@ def _nominal_hz(stream: _Stream) -> float:
     return float(_text(stream["info"], "nominal_srate") or 0)
 
 
+def _kind(stream: _Stream) -> str:
+    return _text(stream["info"], "type").casefold()
+
+
+def _delivered_hz(stream: _Stream) -> float:
+    return float((len(stream["time_stamps"]) - 1) / (np.ptp(stream["time_stamps"]) or np.inf))
+
+
 def _eeg_stream(streams: Sequence[_Stream], wanted: str | None) -> _Stream:
     """The stream of that name or number, or the only one that can be EEG."""
-    sampled = [
+    numeric = [
         stream
         for stream in streams
-        if _nominal_hz(stream) >= MIN_RATE_HZ
-        and isinstance(stream["time_series"], np.ndarray)
-        and len(stream["time_stamps"]) > 1
+        if isinstance(stream["time_series"], np.ndarray) and len(stream["time_stamps"]) > 1
     ]
+    # A stream may leave its rate unstated, and a marker stream may claim one.
+    sampled = [s for s in numeric if (_nominal_hz(s) or _delivered_hz(s)) >= MIN_RATE_HZ]
+    sampled = [s for s in sampled if _kind(s) not in _TRIGGER_TYPES] or sampled
     if not sampled:
+        for stream in (stream for stream in numeric if _kind(stream) == "eeg"):
+            check_fast_enough(_nominal_hz(stream) or _delivered_hz(stream))
         names = listing(_text(stream["info"], "name") for stream in streams)
         raise RecordingError(f"none of its streams ({names}) holds EEG: was one being sent?")
     keys = [(_text(s["info"], "name"), str(s["info"]["stream_id"])) for s in sampled]
     if wanted is None:
-        fitting = [s for s in sampled if _text(s["info"], "type").casefold() == "eeg"] or sampled
+        fitting = [s for s in sampled if _kind(s) == "eeg"] or sampled
+        fitting = [s for s in fitting if _nominal_hz(s)] or fitting
     else:
         pairs = zip(sampled, keys, strict=True)
         fitting = [
@@ -108,40 +149,78 @@ def _channels(stream: _Stream, count: int) -> list[Any]:
     return (described + [None] * count)[:count]
 
 
-def _rate_hz(stream: _Stream) -> tuple[float, list[str]]:
-    nominal_hz, measured_hz = _nominal_hz(stream), float(stream["info"]["effective_srate"])
-    if measured_hz and abs(measured_hz / nominal_hz - 1) > 0.01:
-        return nominal_hz, [
-            f"the stream claims {nominal_hz:g} Hz but delivered {measured_hz:.1f}: samples were "
-            "lost, or else --rate must give the true rate"
-        ]
-    return nominal_hz, []
+def _timing(eeg: _Stream, given_hz: float | None, notes: list[str]) -> tuple[Floats, Ints, float]:
+    """Its stamps without jitter, the samples that begin a new run, and its rate."""
+    stamps_s, stated_hz = eeg["time_stamps"], given_hz or _nominal_hz(eeg)
+    breaks = clocks.pauses(stamps_s, stated_hz)
+    measured_hz = clocks.measured_rate_hz(stamps_s, breaks)
+    rate_hz = stated_hz or measured_hz or _delivered_hz(eeg)
+    if len(breaks):
+        notes.append(clocks.jumps_note(breaks))
+    if not stated_hz:
+        notes.append(f"the stream states no rate; its timestamps give {rate_hz:g} Hz")
+    elif measured_hz and abs(measured_hz / stated_hz - 1) > 0.01:
+        notes.append(
+            f"the rate is taken as {stated_hz:g} Hz, but the stream delivered {measured_hz:.1f}: "
+            "it has lost samples, or else --rate must give the true rate"
+        )
+    stamps_s, strayed = clocks.steadied(stamps_s, breaks)
+    if strayed:
+        notes.append(
+            "its timestamps stray from a steady rate, as after lost samples too few to locate; "
+            "markers follow the timestamps, and their onsets are not exact"
+        )
+    return stamps_s, breaks, rate_hz
 
 
-def _events(stream: _Stream, eeg_stamps_s: Floats, rate_hz: float) -> Events:
-    """A marker stream's events, placed among the EEG's samples; none for another signal."""
-    values, stamps_s = stream["time_series"], stream["time_stamps"]
+def _timed_events(stream: _Stream) -> list[tuple[float, Event]]:
+    """A marker stream's events, each with its time; none for another signal."""
+    values, stamps_s, own_hz = stream["time_series"], stream["time_stamps"], _nominal_hz(stream)
     if not len(stamps_s):
-        return ()
+        return []
+    # Whatever rate a stream claims, it is sampled only if it delivers about that, and fast.
+    delivered_hz = _delivered_hz(stream)
+    sampled = delivered_hz > 0.3 * own_hz and delivered_hz > (5 if own_hz else MIN_RATE_HZ)
     if isinstance(values, list):
         names = [" ".join(filter(None, sample)).strip() for sample in values]
-        found = [(stamp_s, name, 0.0) for stamp_s, name in zip(stamps_s, names, strict=True)]
-    elif not (own_hz := _nominal_hz(stream)):
-        found = [(t, number_name(row[0]), 0.0) for t, row in zip(stamps_s, values, strict=True)]
-    elif values.shape[1] == 1 and is_stepwise(values[:, 0]):
-        steps = trigger_events(values[:, 0], own_hz)
-        found = [(stamps_s[int(step.sample)], step.name, step.duration_s) for step in steps]
+    elif not sampled and (not own_hz or values.shape[1] == 1 or _kind(stream) in _TRIGGER_TYPES):
+        is_signal = own_hz and _kind(stream) not in _TRIGGER_TYPES and delivered_hz > 0.3 * own_hz
+        names = [] if is_signal else [number_name(row[0]) for row in values]
+    elif sampled and values.shape[1] == 1 and is_stepwise(values[:, 0]):
+        names = []
     else:
-        return ()
-    # An anchor a day beyond either end keeps markers outside the EEG outside it.
-    day_s, last = 86400.0, len(eeg_stamps_s) - 1
-    samples = np.interp(
-        [stamp_s for stamp_s, _, _ in found],
-        np.r_[eeg_stamps_s[0] - day_s, eeg_stamps_s, eeg_stamps_s[-1] + day_s],
-        np.r_[-day_s * rate_hz, np.arange(last + 1), last + day_s * rate_hz],
-    )
+        return []
+    if not sampled:
+        return [(t, Event(0, name)) for t, name in zip(stamps_s, names, strict=False) if name]
+    own_hz = own_hz or delivered_hz
+    steps = text_events(names, own_hz) if names else level_events(values[:, 0], own_hz)
+    if not names:
+        stamps_s, _ = clocks.steadied(stamps_s, clocks.pauses(stamps_s, own_hz))
+    return [(stamps_s[int(step.sample)], step) for step in steps]
+
+
+def _placed(
+    timed: list[tuple[float, Event]],
+    stamps_s: Floats,
+    breaks: Ints,
+    rate_hz: float,
+    notes: list[str],
+) -> Events:
+    """The events among the EEG's samples. Those before or after it stay outside."""
+    times_s = np.array([time_s for time_s, _ in timed])
+    order = np.argsort(stamps_s, kind="stable")
+    samples = np.interp(times_s, stamps_s[order], order)
+    samples += (times_s - np.clip(times_s, stamps_s.min(), stamps_s.max())) * rate_hz
+    # After a clock jumps back, two runs may cover the same time.
+    firsts_s, lasts_s = stamps_s[np.append(0, breaks)], stamps_s[np.append(breaks - 1, -1)]
+    runs = np.searchsorted(np.sort(firsts_s), times_s, "right")
+    runs -= np.searchsorted(np.sort(lasts_s), times_s)
+    jumped_back = bool(np.any(firsts_s[1:] < lasts_s[:-1]))
+    sure = runs == 1 if jumped_back else np.isfinite(samples)
+    if not sure.all():
+        notes.append(f"{np.count_nonzero(~sure)} marker(s) fit no one place in the EEG: left out")
     return tuple(
-        Event(sample, name, duration_s)
-        for sample, (_, name, duration_s) in zip(samples.tolist(), found, strict=True)
-        if name
+        replace(event, sample=sample)
+        for (_, event), sample, kept in zip(timed, samples.tolist(), sure, strict=True)
+        if kept
     )

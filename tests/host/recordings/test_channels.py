@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from striate.recordings.channel_names import all_spelt, names_no_eeg
+from striate.recordings.channels import find, not_eeg
+from striate.recordings.contents import Contents
+from striate.recordings.reading import read_file
+from tests.host.recordings.samples import EEG_UV, NAMES
+
+NUMBER = np.arange(3000)
+NOISE = np.random.default_rng(1).normal(0, 1, (8, 3000))
+
+
+def left_out(*signals, notes=None):
+    names = tuple(f"ch{number}" for number in range(len(signals)))
+    return not_eeg(Contents("", np.array(signals, np.float32), names, 250), notes)
+
+
+@pytest.mark.parametrize(
+    ("signal", "reason"),
+    [
+        (NUMBER % 16, "counter"),
+        (NUMBER // 2 % 10 * 0.5, "counter"),
+        (np.where(NUMBER, -187500.02, 0), "railed"),
+        (np.where(NUMBER > 900, 32767, NOISE[0] * 50), "railed"),
+        (np.where(NUMBER % 500 < 250, 187500.0, -187500), "railed"),
+        (0 * NUMBER, "flat"),
+        (np.nan * NUMBER, "empty"),
+        (np.where(NUMBER % 500 < 5, 65281, 65280), "trigger"),
+    ],
+)
+def test_what_is_no_eeg_is_left_out_with_its_reason(signal, reason):
+    ((name, why),) = left_out(*EEG_UV, signal).items()
+    assert (name, reason in why) == ("ch3", True)
+
+
+@pytest.mark.parametrize(
+    "signal",
+    [
+        NOISE[0].round(),
+        NOISE[0] + 50_000 + NUMBER * 0.5,
+        np.repeat(NOISE[0, :750], 4),
+        np.clip(NOISE[0] * 300, -400.5, 400.5),
+        100 * np.sin(NUMBER * 0.3) + NOISE[0],
+    ],
+)
+def test_poor_eeg_is_still_eeg(signal):
+    assert left_out(*EEG_UV, signal) == {}
+
+
+def test_open_inputs_need_not_all_be_equally_alike():
+    connected = NOISE[0] + 0.5 * NOISE[1:4]
+    loud = 20 * (NOISE[4] + np.array([[0.1], [0.1], [0.1], [0.7]]) * NOISE[[5, 6, 7, 1]])
+    assert list(left_out(*connected, *loud)) == ["ch3", "ch4", "ch5", "ch6"]
+    notes = []
+    assert left_out(*connected, *loud[:2], notes=notes) == {}
+    assert "ch3, ch4 share one signal" in notes[0]
+
+
+def test_names_of_other_sensors():
+    others = "COUNTER INTERPOLATED RAW_CQ CQ_O1 GYROX TIME_STAMP_ms SYNC BATTERY HEOG x_dir Imp_Oz"
+    assert all(map(names_no_eeg, others.split()))
+    assert not any(map(names_no_eeg, ["Right AUX", "EXG Channel 0", "T7", "Nz", "E12", "ch1", "7"]))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("EEG O1-Pz", "EEG OZ-Pz", "EEG O2-Pz"),
+        ("O1-Ref", "Oz_REF", "O2-AVG"),
+        ("O1-A2", "Oz-A1", "O2:M1"),
+    ],
+)
+def test_a_reference_is_no_part_of_the_name(names):
+    assert all_spelt(names) == NAMES
+    assert find(["o2", names[0]], names) == [2, 0]
+
+
+def test_a_bipolar_chain_keeps_its_names():
+    assert all_spelt(chain := ("P3-O1", "C3-P3", "P4-O2")) == chain
+
+
+def test_a_table_without_headings_finds_its_clock_and_counter(tmp_path):
+    rows = (
+        f"{n % 32},{a},{b},{c},,{1_600_000_000_000 + 4 * n}\n"
+        for n, (a, b, c) in enumerate(EEG_UV.T)
+        if n != 700
+    )
+    (path := tmp_path / "a.csv").write_text("".join(rows))
+    found = read_file(path).recording
+    assert (found.rate_hz, found.channels, found.run_starts) == (250, ("2", "3", "4"), (0, 700))

@@ -16,7 +16,8 @@ CUT_OFF = (
     "read"
 )
 TOO_LARGE = "it does not fit in memory: split it into shorter files"
-_ABSENT_MODULE = re.compile(r"No module named '(\w+)|the module (\w+)\S* .*is needed")
+_ABSENT_MODULE = re.compile(r"the module (\w+)\S* .*is needed")
+"""How MNE says that an optional reader is not installed."""
 _LONGEST_NAME = 160
 
 
@@ -49,8 +50,10 @@ def parsing(format_name: str) -> Iterator[list[warnings.WarningMessage]]:
         raise RecordingError(TOO_LARGE) from None
     except Exception as error:
         cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
-        if absent := _ABSENT_MODULE.search(cause):
-            package = absent[1] or absent[2]
+        absent = _ABSENT_MODULE.search(cause)
+        module = error.name if isinstance(error, ModuleNotFoundError) else absent and absent[1]
+        if module:
+            package = module.partition(".")[0]
             raise RecordingError(
                 f"reading {format_name} needs the package {package}: run {install_command(package)}"
             ) from None

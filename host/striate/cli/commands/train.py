@@ -54,9 +54,9 @@ def command(
         note(f"{file.name}: {text}")
     expected = _forecast(recording, replace(settings, window_s=info.window_s))
     if (not expected or expected["accuracy"] < _POOR_ACCURACY) and (
-        text := contradiction(recording)
+        doubt := contradiction(recording)
     ):
-        note(f"{file.name}: {text}")
+        note(f"{file.name}: {doubt}")
     counts = {"trials": recording.trials, "blocks": len(set(recording.blocks.tolist()))}
     if as_json:
         targets = len(info.target_labels)

@@ -11,8 +11,6 @@ from striate.recordings.channels import counts_up
 from striate.recordings.errors import RecordingError, listing
 from striate.recordings.formats import clocks
 
-_UNIX_TIMES_S = (1e9, 1e10)
-
 
 @dataclass(frozen=True)
 class Layout:
@@ -77,7 +75,7 @@ def _named(boards: dict[str, dict[str, Any]], board: str, width: int) -> Layout:
 
 
 def _is_unix_time(column: Floats | list[str]) -> bool:
-    return not isinstance(column, list) and _UNIX_TIMES_S[0] < np.median(column) < _UNIX_TIMES_S[1]
+    return not isinstance(column, list) and clocks.unix_unit_s(float(np.median(column))) == 1
 
 
 def _stamped_rate_hz(column: Floats | list[str]) -> float | None:

@@ -48,7 +48,7 @@ def seconds(
         step = far
     if step <= 0:
         return None
-    if (unit_s := _known_unit_s(float(np.median(stamps)), step, heading, stated_hz)) is None:
+    if (unit_s := _known_unit_s(float(np.median(stamps)), float(step), heading, stated_hz)) is None:
         # Rates from 32 Hz to 32 kHz span one factor of 1000, so only one unit fits.
         unit_s = 1000.0 ** -np.round(np.log10(step * 1000) / 3)
         if unit_s < 1 and step <= 1:
@@ -94,7 +94,7 @@ def pauses(times_s: Floats, stated_hz: float | None = None, *, counted: bool = F
         return np.flatnonzero(back | (steps_s > _PAUSE_S)) + 1
     lateness_s = np.append(0, np.cumsum(np.where(back, 0, steps_s - pace_s)))
     # A block is a second, or two bunches, so that some sample in it came without waiting.
-    bunch = len(steps_s) / max(1, np.count_nonzero(steps_s > 0.5 * pace_s))
+    bunch = len(steps_s) / max(1, int(np.count_nonzero(steps_s > 0.5 * pace_s)))
     block = max(1, round(min(max(1 / pace_s, 2 * bunch), len(times_s))))
     for _ in range(0 if even else 2):
         if len(changes_s := _floor_changes_s(lateness_s, block)) > 2:

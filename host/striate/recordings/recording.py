@@ -59,17 +59,23 @@ class Recording:
             fields["target_labels"] = tuple(map(str, self.target_labels))
         for name, value in fields.items():
             object.__setattr__(self, name, value)
+        # Names may be replaced before the EEG is, so only a transposed array is refused at once.
+        if self.eeg_uv.shape[1] == len(self.channels):
+            self.check_channels()
         self._check_shapes()
         if self.trials:
             self._check_trials()
 
-    def _check_shapes(self) -> None:
+    def check_channels(self) -> None:
+        """Raise unless each row of the EEG has a name."""
         rows, samples = self.eeg_uv.shape
         if rows != len(self.channels):
             raise RecordingError(
                 f"the EEG has shape {rows} x {samples} but there are {len(self.channels)} channel "
                 "names: it must be channels x samples"
             )
+
+    def _check_shapes(self) -> None:
         if not self.trials == len(self.labels) == len(self.blocks):
             raise RecordingError(
                 f"it has {self.trials} onsets, {len(self.labels)} labels and {len(self.blocks)} "
@@ -109,6 +115,7 @@ class Recording:
         The other trials' samples are still in `eeg_uv`: training must not learn from samples
         that lie outside its own trials and the pauses that lead up to them.
         """
+        self.check_channels()
         return replace(
             self, onsets=self.onsets[trials], labels=self.labels[trials], blocks=self.blocks[trials]
         )

@@ -23,6 +23,7 @@ def validate(recording: Recording) -> None:
 def _check_signal(recording: Recording) -> None:
     rows, samples = recording.eeg_uv.shape
     check_rate(recording.rate_hz)
+    recording.check_channels()
     if not 1 <= rows <= MAX_CHANNELS or not samples:
         raise RecordingError(
             f"it has {rows} channels of {samples} samples: 1 to {MAX_CHANNELS} channels and at "

@@ -16,6 +16,8 @@ from striate.language import ENGLISH, Language
 
 _RATE_HZ = 22_050
 _SYNTHESIS_LIMIT_S = 30.0
+_PIPER_LIMIT_S = 20.0
+"""After this the system's voice takes over, so that nobody waits long to be heard."""
 _REMEMBERED_UTTERANCES = 16
 _OUTPUT = "speech.wav"
 _WAV_HEADER_BYTES = 44
@@ -105,15 +107,17 @@ def synthesise(text: str, voice: str = "", language: Language = ENGLISH) -> byte
 
 
 def _by_piper(text: str, voice: piper.PiperVoice) -> bytes:
-    return _speech(voice.command(_OUTPUT), _plain(text))
+    return _speech(voice.command(_OUTPUT), _plain(text), limit_s=_PIPER_LIMIT_S)
 
 
-def _speech(command: list[str], text: str, request: str = "") -> bytes:
+def _speech(
+    command: list[str], text: str, request: str = "", limit_s: float = _SYNTHESIS_LIMIT_S
+) -> bytes:
     """The words go to the program's input or into `request.txt`, never onto a command line."""
     with tempfile.TemporaryDirectory() as folder:
         if request:
             Path(folder, "request.txt").write_text(request, "utf-8-sig")
-        output, fault = Path(folder, _OUTPUT), run(command, folder, _SYNTHESIS_LIMIT_S, text)
+        output, fault = Path(folder, _OUTPUT), run(command, folder, limit_s, text)
         if not fault and output.exists() and output.stat().st_size > _WAV_HEADER_BYTES:
             return output.read_bytes()
     fault = fault or f"{Path(command[0]).name} made no sound"

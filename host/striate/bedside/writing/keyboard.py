@@ -213,20 +213,18 @@ class Keyboard:
             page = keys.letter_page(self.language, ())
             return page, [1.0] * len(page)
         prediction = self._predictor.predict(self.draft.text, keys.WORD_KEYS)
-        if self.language.input == "pinyin" and (self._turned or not prediction.words):
-            prediction = self._further_candidates(self._predictor, prediction)
+        if self.language.input == "pinyin":
+            prediction = self._with_candidates(self._predictor, prediction)
         page = keys.letter_page(self.language, list(prediction.words))
         return page, [self._chance(key, prediction) for key in page]
 
-    def _further_candidates(self, predictor: Predictor, first: Prediction) -> Prediction:
+    def _with_candidates(self, predictor: Predictor, likely: Prediction) -> Prediction:
         """The page of words that "more" has turned to. After the last comes the first again."""
-        words = [word for word in predictor.candidates(self.draft.text) if word not in first.words]
-        pages = [first] if first.words else []
-        for start in range(0, len(words), keys.WORD_KEYS):
-            pages.append(
-                Prediction(dict.fromkeys(words[start : start + keys.WORD_KEYS], 0.1), {}, 0.4)
-            )
-        return pages[self._turned % len(pages)] if pages else first
+        words = list(dict.fromkeys([*likely.words, *predictor.candidates(self.draft.text)]))
+        starts = range(0, len(words) or 1, keys.WORD_KEYS)
+        start = starts[self._turned % len(starts)]
+        page = {w: likely.words.get(w, 0.1) for w in words[start : start + keys.WORD_KEYS]}
+        return Prediction(page, {}, 0.4) if start else replace(likely, words=page)
 
     def _sign_page(self) -> tuple[tuple[Key, ...], list[float]]:
         """Its keys are equally likely, but for letters that would go on with a word."""

@@ -219,8 +219,12 @@ class Keyboard:
         return page, [self._chance(key, prediction) for key in page]
 
     def _with_candidates(self, predictor: Predictor, likely: Prediction) -> Prediction:
-        """The page of words that "more" has turned to. After the last comes the first again."""
-        words = list(dict.fromkeys([*likely.words, *predictor.candidates(self.draft.text)]))
+        """The page of words that "more" has turned to. After the last comes the first again.
+
+        The likeliest word for the pinyin as it stands is always first, even if it was passed over.
+        """
+        exact = predictor.candidates(self.draft.text)
+        words = list(dict.fromkeys([*exact[:1], *likely.words, *exact]))
         starts = range(0, len(words) or 1, keys.WORD_KEYS)
         start = starts[self._turned % len(starts)]
         page = {w: likely.words.get(w, 0.1) for w in words[start : start + keys.WORD_KEYS]}

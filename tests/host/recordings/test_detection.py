@@ -46,6 +46,20 @@ def test_edf_under_any_name_packed_or_with_an_unknown_length(tmp_path):
         assert reading.notes == ()
 
 
+def test_edf_with_a_pause_between_its_records(tmp_path):
+    samples.mne_raw().export(path := tmp_path / "a.edf", verbose="error")
+    content = path.read_bytes().replace(b"EDF+C", b"EDF+D")
+    # From the tenth second on, the clock is 20 s later, and one more event falls after that.
+    for second in 10, 11:
+        content = content.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 20))
+    last = b"+9\x151\x143\x14\0"
+    assert last in content
+    path.write_bytes(content.replace(last, b"+30.5\x143\x14"))
+    reading = read_file(path, OPTIONS)
+    assert reading.recording.run_starts == (0, 2500)
+    assert reading.recording.onsets.tolist() == [250, 750, 1250, 1750, 2625]
+
+
 def test_a_cut_off_packed_file_is_read_as_far_as_it_goes(tmp_path):
     (path := tmp_path / "a.csv.gz").write_bytes(gzip.compress(CSV)[:20_000])
     assert "damaged" in read_file(path).notes[0]

@@ -46,7 +46,7 @@ def test_variables_beside_the_eeg(tmp_path, variables):
 @pytest.mark.parametrize("suffix", [".mat", ".npz"])
 def test_trials_in_any_order_of_axes(tmp_path, axes, suffix):
     variables, path = (
-        {"X": TRIALS.transpose(axes), "y": CODES, "srate": 250},
+        {"freqs": [9, 11, 13], "X": TRIALS.transpose(axes), "y": CODES, "srate": 250},
         tmp_path / f"a{suffix}",
     )
     savemat(path, variables) if suffix == ".mat" else np.savez(path, **variables)

@@ -139,6 +139,14 @@ def _names(arrays: Arrays, count: int) -> list[str]:
 
 def _labels(arrays: Arrays, counts: tuple[int, ...]) -> tuple[str, list[str]] | None:
     """The name and the words of the array that has a label for each of so many trials."""
+    found = list(_possible_labels(arrays, counts))
+    # One whose values never repeat may only list the targets.
+    return next(
+        (own for own in found if len(set(own[1])) < len(own[1])), found[0] if found else None
+    )
+
+
+def _possible_labels(arrays: Arrays, counts: tuple[int, ...]) -> Iterator[tuple[str, list[str]]]:
     for key, array in arrays.items():
         if not _LABELS.fullmatch(_last(key)) or _CHANNELS.search(key):
             continue
@@ -148,10 +156,9 @@ def _labels(arrays: Arrays, counts: tuple[int, ...]) -> tuple[str, list[str]] | 
         if array.ndim != 1 or len(array) not in counts:
             continue
         if array.dtype.kind != "U":
-            return key, [field_name(_last(key), number_name(value)) for value in array.tolist()]
-        if len(set(array)) < len(array):  # names that never repeat are the channels'
-            return key, [text.strip() for text in array.tolist()]
-    return None
+            yield key, [field_name(_last(key), number_name(value)) for value in array.tolist()]
+        elif len(set(array)) < len(array):  # names that never repeat are the channels'
+            yield key, [text.strip() for text in array.tolist()]
 
 
 def _listed_events(arrays: Arrays, samples: int, first: int) -> dict[str, Events]:

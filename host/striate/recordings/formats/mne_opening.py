@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from striate.recordings.errors import CUT_OFF, RecordingError, damaged
-from striate.recordings.formats.packed import first_bytes
+from striate.recordings.errors import RecordingError, damaged
+from striate.recordings.formats.edf import open_edf
 from striate.recordings.limits import check_size
 from striate.recordings.units import uv_per
 
@@ -64,8 +64,8 @@ def open_with_mne(path: Path, format_name: str, notes: list[str]) -> Any:
     if format_name in ("EDF", "BDF", "GDF", "FIF", "CNT") and path.stat().st_size < 256:
         raise damaged("it ends within its header")
     special = {
-        "EDF": _edf,
-        "BDF": _edf,
+        "EDF": open_edf,
+        "BDF": open_edf,
         "CNT": _neuroscan,
         "BrainVision": _brainvision,
         "ANT CNT": _ant,
@@ -88,53 +88,6 @@ def open_with_mne(path: Path, format_name: str, notes: list[str]) -> Any:
                 "text, .mat, .npy or .npz"
             ) from None
         raise
-
-
-def _edf(path: Path, notes: list[str]) -> Any:
-    import edfio
-    import mne
-
-    start = first_bytes(path)
-    bdf = start.startswith(b"\xff")
-    header_bytes, records, signals = map(
-        _edf_number, (start[184:192], start[236:244], start[252:256])
-    )
-    size = path.stat().st_size
-    if size < header_bytes:
-        raise damaged("it ends within its header")
-    with path.open("rb") as file:
-        file.seek(256 + 216 * signals)
-        record_samples = sum(_edf_number(file.read(8)) for _ in range(signals))
-    # A count of -1 records is allowed, and means that the writer did not know it.
-    if size < header_bytes + records * record_samples * (3 if bdf else 2):
-        notes.append(CUT_OFF)
-    # MNE would join the records, and put every later annotation on the wrong samples.
-    kind = start[192:197]
-    read = edfio.read_bdf if bdf else edfio.read_edf
-    if kind in (b"EDF+D", b"BDF+D") and not read(path).is_continuous:
-        raise RecordingError(
-            f"it is {kind.decode()}, with pauses between its records: split it into continuous "
-            "files, as EDFbrowser's converter does"
-        )
-    reader = mne.io.read_raw_bdf if bdf else mne.io.read_raw_edf
-    # The standard asks for UTF-8 in annotations, but many programs write Latin-1.
-    try:
-        return _edf_by_any_name(reader, path, bdf, "utf8")
-    except Exception as error:
-        if not isinstance(error.__cause__ or error, UnicodeDecodeError):
-            raise
-        return _edf_by_any_name(reader, path, bdf, "latin1")
-
-
-def _edf_by_any_name(reader: Any, path: Path, bdf: bool, encoding: str) -> Any:
-    if path.suffix.lower() == (".bdf" if bdf else ".edf"):
-        return reader(path, encoding=encoding, verbose="warning")
-    with path.open("rb") as file:
-        return reader(file, encoding=encoding, preload=True, verbose="warning")
-
-
-def _edf_number(field: bytes) -> int:
-    return int(float(field.split(b"\0")[0].decode("latin-1")))
 
 
 def _neuroscan(path: Path, notes: list[str]) -> Any:

@@ -83,6 +83,12 @@ def test_any_column_of_an_event_table_can_name_the_events(tmp_path, events):
     assert tally(read_file(path).events) == {"1": 2, "2": 2, "3": 1}
 
 
+def test_durations_with_decimal_commas(tmp_path):
+    path = labelled(tmp_path, [0] * 3000)
+    (tmp_path / "a_events.csv").write_text("onset;duration;label\n1;1,5;9Hz\n3;1,5;11Hz\n")
+    assert read_file(path).recording.duration_s == 1.5
+
+
 def test_a_long_name_is_given_whole(tmp_path):
     path = labelled(tmp_path, samples.MARKERS).rename(tmp_path / f"{'long_' * 15}.csv")
     (beside := tmp_path / f"{path.stem}_events.csv").write_text("onset,label\n1.5,a\n3.5,b\n")

@@ -72,7 +72,7 @@ def _key(heading: str) -> str:
 
 
 def _is_time(key: str) -> bool:
-    return key in ("onset", "time", "sample")
+    return key in ("onset", "time", "sample", "duration")
 
 
 def _table_events(table: Table, rate_hz: float) -> Events:
@@ -99,7 +99,10 @@ def _table_events(table: Table, rate_hz: float) -> Events:
         ]
         # A row that the first column leaves blank is an event only under another column's names.
         if names:
-            duration_s = float(np.nan_to_num(number(str(durations[row]), mark) or 0.0))
+            held = durations[row]
+            duration_s = float(
+                np.nan_to_num((number(held, mark) or 0) if isinstance(held, str) else held)
+            )
             both = [("/".join(dict(names[:2])), "/".join(dict(names[:2]).values()))]
             name = dict(names).get(named[0], "")
             events.append(Event(round(sample, 2), name, duration_s, (*names, *both)))

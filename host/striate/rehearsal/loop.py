@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from striate.decoders import train, windows
+from striate.decoders.cold import cold_start_for
 from striate.decoders.folds import in_blocks
 from striate.decoders.likelihood import Adapter
 from striate.decoders.settings import LATENCY_S, TrainSettings
@@ -128,7 +129,8 @@ def _learner(
     """The first model and what improves on it. No trial that will be played is passed here."""
     if model is None:
         if not calibration.trials:
-            raise StriateError("with no calibration blocks a rehearsal needs --model")
+            cold = cold_start_for(calibration, latency_s)
+            return cold.model(), cold
         longest_s = windows.window_s(calibration, TrainSettings(latency_s=latency_s))
         if window_s is None:
             held_s = windows.held_s(calibration, latency_s)

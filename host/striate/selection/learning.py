@@ -4,9 +4,9 @@ a calibrated person.
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
-from striate.arrays import Floats
+from striate.arrays import Floats, Ints
 from striate.decoders import TrainSettings
 from striate.decoders.likelihood import Adapter
 from striate.decoders.settings import LATENCY_S
@@ -50,6 +50,24 @@ class Learner(Protocol):
 
     def reset(self) -> None:
         """What was learnt in use may be misleading."""
+
+
+@runtime_checkable
+class Judge(Learner, Protocol):
+    """A learner that may know better than its last model, as one that starts with no calibration
+    does. It is given every look, and `judge` may take long too.
+    """
+
+    def judge(
+        self, eeg_uv: Floats, onset_sample: float, codes: Ints, prior: Floats, *, sure: bool
+    ) -> Floats | None:
+        """(keys + 1,) probabilities in place of the selector's, or None to leave those."""
+
+    def notice_channels(self, eeg_uv: Floats) -> None:
+        """The EEG of a void look."""
+
+    def end_choice(self, key: int | None, late_s: float) -> None:
+        """The next look begins a fresh choice. The last one selected `key`."""
 
 
 class Decoder:

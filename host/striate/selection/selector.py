@@ -8,7 +8,7 @@ import numpy as np
 
 from striate.arrays import Floats, Ints
 from striate.selection.belief import SHIFTS_S, Belief, doubted, first_shifts
-from striate.selection.learning import Learner, Look
+from striate.selection.learning import Judge, Learner, Look
 from striate_protocol import messages as m
 
 Purpose = Literal["choose", "confirm", "wake"]
@@ -109,6 +109,9 @@ class Selector:
         reassigns: bool = False,
     ) -> None:
         self.learner = learner
+        self._judge = learner if isinstance(learner, Judge) else None
+        # A judge has no calibration to go back to.
+        self._patience = None if self._judge else FRUITLESS_BEFORE_RESET
         self.fruitless = 0
         """Looks since the last accepted selection that were neither idle nor void."""
         self._keys, self._rate_hz, self._reassigns = keys, rate_hz, reassigns
@@ -129,6 +132,8 @@ class Selector:
         """A fresh choice, with a weight for each key. Only the latency is carried over."""
         weights = np.ones(self._keys) if prior is None else np.asarray(prior, np.float64)
         shifts = self._belief.shifts
+        if self._judge:
+            self._judge.end_choice(None, 0.0)
         if purpose == "confirm":
             shifts = doubted(shifts, _DOUBT)
         self._prior, self._purpose = weights / weights.sum(), purpose
@@ -155,6 +160,8 @@ class Selector:
         After a selection a fresh choice among the same keys has begun.
         """
         if decision.outcome not in ("selected", "unsure", "idle"):
+            if self._judge and look and look.eeg_uv.size:
+                self._judge.notice_channels(look.eeg_uv)
             return Verdict("void", looks=self._looks, reason=decision.reason)
         self._selected = None
         self._looks += 1
@@ -168,7 +175,7 @@ class Selector:
             self._idle_looks, self.fruitless = 0, self.fruitless + 1
         if verdict.key is not None:
             self._selected = self._selection(verdict.key)
-        elif verdict.outcome == "unsure" and self.fruitless == FRUITLESS_BEFORE_RESET:
+        elif verdict.outcome == "unsure" and self.fruitless == self._patience:
             self.reset()
         self._belief, self._stayed = self._belief.next(self._prior, self._idle_looks)
         if verdict.key is not None:
@@ -210,12 +217,22 @@ class Selector:
             raise m.MessageError(f"the edge's scores are not those of {self._keys} keys")
         self._belief, seen = self._belief.after(scores[:, self._codes])
         self._heard.append(_Heard(look, self._codes, seen, self._stayed))
+        self._ask_judge(look, sure=self._belief.keys.max() >= SURE)
         keys = self._belief.keys
         leading = int(keys.argmax())
         verdict = Verdict("unsure", leading, float(keys[leading]), self._looks, evidence.window_s)
         if verdict.confidence >= SURE:
             return replace(verdict, outcome="selected")
         return replace(verdict, outcome="idle") if self._belief.nothing > 0.5 else verdict
+
+    def _ask_judge(self, look: Look | None, *, sure: bool) -> None:
+        if self._judge is None or look is None:
+            return
+        found = self._judge.judge(
+            look.eeg_uv, look.onset_sample, self._codes, self._prior, sure=sure
+        )
+        if found is not None:  # and its next model will be fitted to the latency as it is
+            self._belief = Belief(np.outer(first_shifts(), found))
 
     def _follow(self, decision: m.Decision, look: Look | None) -> Verdict:
         """With no scores there is nothing to carry, and the edge's decision stands."""
@@ -231,6 +248,8 @@ class Selector:
         """Its looks are moved by the latency's shift, so the model keeps the calibration's time."""
         right, shifts = self._belief.joint[:, key], self._belief.shifts
         late = _peak_s(right) * self._rate_hz
+        if self._judge:
+            self._judge.end_choice(key, _peak_s(right))
         looks: list[Look] = []
         meant = 1.0
         for heard in reversed(self._heard):

@@ -13,6 +13,7 @@ from striate.bedside.hooks import Hooks
 from striate.bedside.profile import Profile, ProfileError, Profiles
 from striate.bedside.recording import DayRecording
 from striate.bedside.setup import amplifier, calibration
+from striate.bedside.setup.board_choice import RECOMMENDED, model_for_board, with_board
 from striate.bedside.setup.settings_page import edit_settings
 from striate.bedside.setup.short_check import short_check
 from striate.bedside.signal.decoding import Decoder
@@ -29,6 +30,7 @@ from striate.guardian.marks import Marks
 from striate.outlet import Publish
 from striate.session.frame_loop import Stopped
 from striate_protocol.errors import StriateError
+from striate_protocol.model import Model
 
 _LAST_ALARM_S = 10.0
 _NEW_PERSON = "Somebody new"
@@ -52,6 +54,8 @@ class FlowOptions:
     """Of the command line, with which the guardian starts the speller again."""
     recorded_phrases: Path | None = None
     """A folder of WAV files, to be copied into the profile."""
+    keys: str | None = None
+    """A board to remember: its name, its file, or `RECOMMENDED`."""
 
 
 @dataclass
@@ -63,6 +67,8 @@ class Summary:
     selections: int = 0
     seconds: float = 0.0
     """At the keyboard."""
+    keys: str = ""
+    """The board that was written on last."""
 
 
 class Flow:
@@ -78,6 +84,7 @@ class Flow:
         self._console, self._options, self._hooks, self._publish = console, options, hooks, publish
         self._profiles = Profiles(options.folder)
         self._record_to = options.record
+        self._take_fastest = options.keys == RECOMMENDED
         self._alone = False
         self._summary = Summary()
 
@@ -147,7 +154,8 @@ class Flow:
             name = name or self._profiles.last() or fallback
         profile = self._profiles.open(name) if name else self._choose_profile()
         settings = replace(profile.settings, **options.changes)
-        self._alone = options.unattended and profile.model_path.exists()
+        settings = with_board(console, profile, settings, options.keys)
+        self._alone = options.unattended and profile.model_path_of(settings).exists()
         self._alone &= settings.flicker_accepted or not console.display.visible
         console.alarm.guardian = self._guardian(profile)
         console.voice.siren.command = settings.alarm_command
@@ -206,6 +214,8 @@ class Flow:
         if not calibrating:
             model, why = calibration.stored_model(console, profile, monitor.board)
         if model:
+            model, why = self._for_board(profile, model)
+        if model:
             decoder = console.aside(partial(Decoder, model))
             if self._alone or short_check(console, profile, monitor, decoder):
                 return decoder
@@ -213,9 +223,17 @@ class Flow:
             # With nobody looking, a calibration would only replace a good model by noise.
             console.attended, self._alone = console.display.visible, False
             console.state.fire(Event.HELP)
-        model = calibration.calibrated_model(console, profile, why)
-        self._summary.calibrated = True
+        model = None
+        while model is None:  # the recommended board may need a calibration of its own
+            model, why = self._for_board(
+                profile, calibration.calibrated_model(console, profile, why)
+            )
+            self._summary.calibrated = True
         return console.aside(partial(Decoder, model))
+
+    def _for_board(self, profile: Profile, model: Model) -> tuple[Model | None, str]:
+        take_fastest, self._take_fastest = self._take_fastest, False
+        return model_for_board(self._console, profile, model, take_fastest)
 
     def _spell(
         self,
@@ -227,6 +245,7 @@ class Flow:
     ) -> None:
         console = self._console
         console.aside(composer.follow_language)
+        self._summary.keys = profile.layout.name
         asked, self._record_to = self._record_to, None
         recording = DayRecording(console, profile, profile.layout.paradigm.spec, asked)
         with ExitStack() as stack, closing(recording):

@@ -8,7 +8,9 @@ from typing import Self
 import msgspec
 import regex
 
-from striate.bedside.boards.layout import Layout, keyboard_layout
+from striate.bedside.boards.catalogue import load_layout
+from striate.bedside.boards.layout import Layout
+from striate.bedside.boards.stored import located
 from striate.bedside.writing.keyboard import MAX_PHRASE_CHARACTERS
 from striate.bedside.writing.keys import PHRASE_KEYS
 from striate.language import Language, Lexicon, built_in_lexicon, load_language, read_word_list
@@ -46,6 +48,9 @@ class Settings:
     shift_s: float = 1.0
     """The pause in which the person finds the next key."""
     record: bool = True
+    keys: str = ""
+    """The board, by its name or that of a file in `boards`; "" until one is chosen."""
+    light: str = "standard"
     language: str = "en"
     voice: str = ""
     hid: bool = False
@@ -98,13 +103,11 @@ class Profile:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.name = folder.name
-        self.model_path = folder / "calibrated.model"
-        self.calibration_path = folder / "calibration.xdf"
-        """The EEG that the model was trained on, if recording was on."""
         self.unfinished_path = folder / "unfinished.xdf"
         self._settings_path = folder / "profile.json"
         self.recorded_phrases_path = folder / "recorded-phrases"
         self.settings = Settings()
+        self._layouts: dict[tuple[str, str, str], Layout] = {}
         self._languages: dict[str, Language] = {}
         if not self._settings_path.exists():
             folder.mkdir(mode=0o700, exist_ok=True)
@@ -116,7 +119,28 @@ class Profile:
     @property
     def layout(self) -> Layout:
         """The board that the settings name; the same object until they name another."""
-        return keyboard_layout()
+        return self.layout_of(self.settings)
+
+    def layout_of(self, settings: Settings, *, again: bool = False) -> Layout:
+        """A board's file is read only the first time, unless `again`."""
+        named = located(self.folder, settings.keys or "keyboard"), settings.light, settings.language
+        if again or named not in self._layouts:
+            self._layouts[named] = load_layout(*named)
+        return self._layouts[named]
+
+    @property
+    def model_path(self) -> Path:
+        return self.model_path_of(self.settings)
+
+    def model_path_of(self, settings: Settings) -> Path:
+        """Each family of boards has its own, so that trying another loses no calibration."""
+        family = self.layout_of(settings).family
+        return self.folder / f"calibrated{family and '-'}{family}.model"
+
+    @property
+    def calibration_path(self) -> Path:
+        """The EEG that the model was trained on, if recording was on."""
+        return self.folder / f"{self.model_path.stem.replace('calibrated', 'calibration')}.xdf"
 
     @property
     def language(self) -> Language:

@@ -16,7 +16,15 @@ from striate.bedside.profile import Profile
 from striate.bedside.writing.composer import Turn
 from striate.bedside.writing.keyboard import Keyboard
 from striate.bedside.writing.keys import Action, Key
-from striate.demo.typist import next_key, selections
+from striate.demo.gaze import (
+    check_message,
+    first_message,
+    is_said,
+    says,
+    wanted_key,
+    way_to,
+    whole_page,
+)
 from striate.device import BoardSettings, Event, Samples
 from striate.display import DisplaySettings
 from striate.language import translatable
@@ -78,15 +86,19 @@ class SimulatedPatient(SimulatedPerson, Hooks):
     def amplifier(self, profile: Profile, keyboard: Keyboard) -> BoardSettings:
         """On the first visit the cap goes on badly, so that the check has something to show."""
         self.profile = profile
+        layout = profile.layout
         if tuple(self.wishes) == A_SHORT_DAY:
-            self.wishes[0] = keyboard.language.tr(_FIRST_WISH)
+            self.wishes[0] = first_message(layout, keyboard, keyboard.language.tr(_FIRST_WISH))
         for message in self.wishes:
             if isinstance(message, str):
-                selections(keyboard.bare(), message)
+                check_message(layout, keyboard, message)
         # Each visit has its own noise, so that a check never replays the calibration.
         visit = int(profile.model_path.exists())
         person = Participant(
-            self.seed, profile.settings.montage or 9, session=visit, person=self.kind
+            self.seed,
+            profile.settings.montage or layout.paradigm.calibration.electrodes,
+            session=visit,
+            person=self.kind,
         )
         if not visit:
             faults = dict(zip(person.channels[1::2], _FIRST_FAULTS, strict=False))
@@ -131,20 +143,24 @@ class SimulatedPatient(SimulatedPerson, Hooks):
         self.participant.look_at(target.gaze_deg, target.attention_deg)
 
     def pressed(self, key: Key, turn: Turn) -> None:
-        self._undone = self._text if key.action is Action.UNDO else None
+        if key.action not in (Action.OPEN, Action.BACK):
+            self._undone = self._text if key.action is Action.UNDO else None
         wish = self.wishes[0] if self.wishes else None
-        said = turn.outcome.say.lower()
-        if wish is key.action or (isinstance(wish, str) and wish.lower() == said):
+        said = turn.outcome.say
+        if wish is key.action or (
+            said and isinstance(wish, str) and (is_said(said, wish) or says(key, wish, turn.board))
+        ):
             self._next()
 
     def _key(self, wish: str | Action, turn: Turn) -> int:
-        keys, self._text = turn.board.keys, turn.text
+        board, self._text = turn.board, turn.text
         if isinstance(wish, Action):
-            return keys.index(Key(wish) if Key(wish) in keys else Key(Action.OPTIONS))
-        chosen = next_key(turn.board, turn.text, wish)
+            there = Key(wish) in whole_page(board).keys
+            return way_to(Key(wish if there else Action.OPTIONS), board)
+        key = wanted_key(board, turn.text, wish)
         # Undo does not reach into a draft that an earlier run left.
-        stuck = keys[chosen].action is Action.UNDO and self._undone == turn.text
-        return keys.index(Key(Action.CLEAR)) if stuck else chosen
+        stuck = key.action is Action.UNDO and self._undone == turn.text
+        return way_to(Key(Action.CLEAR) if stuck else key, board)
 
     def _next(self) -> None:
         self.wishes.popleft()

@@ -68,7 +68,7 @@ class SpellerView:
         self._lit = np.full(len(paradigm.patches), float(only is None))
         self._lit[[target.patch for target in shown]] = 1.0
         self._contrast = contrast
-        self._rest = self._lit * _REST_LUMINANCE
+        self._rest = self._lit * _REST_LUMINANCE * paradigm.depth
         self._chunks = {0: self._chunk(0)}
         self._keys = Group(tuple(shape for target in shown for shape in self._key(target)))
         self._state: tuple[object, ...] = ()

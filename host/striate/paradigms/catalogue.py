@@ -8,6 +8,8 @@ from pathlib import Path
 
 from striate.paradigms import cvep, fusion, grid, mosaic, noise, tracking
 from striate.paradigms.description import parse_inline, parse_spec, read_description
+from striate.paradigms.extra_keys import MAX_EXTRA_KEYS, with_extra_keys
+from striate.paradigms.light import LIGHTS, lit
 from striate.paradigms.options import Options, suggestion
 from striate.paradigms.paradigm import Paradigm, ParadigmError
 
@@ -61,6 +63,9 @@ def _build(description: dict[str, object]) -> Paradigm:
                 f'each target of {name} ("" for a blank key)'
             )
         paradigm = paradigm.relabelled(labels)
+    if name != "tracking":
+        paradigm = with_extra_keys(paradigm, options.whole("extra_keys", 0, 0, MAX_EXTRA_KEYS))
+        paradigm = lit(paradigm, options.choice("light", "standard", LIGHTS))
     options.refuse_unread()
     spec = name if description == {"paradigm": name} else json.dumps(description)
     return replace(paradigm, spec=spec)

@@ -1,6 +1,7 @@
 """One target a key, on a grid: the frequency-phase keyboard, and any board of one's own."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,7 +65,24 @@ def grid(options: Options) -> Paradigm:
     codes, sinusoids = _codes(options, count), _sinusoids(options, rows, columns, count)
     if codes and ("frequencies_hz" in options or "phases_deg" in options):
         raise ParadigmError("codes cannot go with frequencies_hz or phases_deg: keep one kind")
-    return board(centres[:count], size_deg, codes or sinusoids, window_s=1.0)
+    even = board(centres[:count], size_deg, codes or sinusoids, window_s=1.0)
+    even = replace(even, square=options.choice("waveform", "sine", ("sine", "square")) == "square")
+    widths = options.numbers("widths", count, 0.25, 8)
+    return _widened(even, widths, columns) if widths else even
+
+
+def _widened(even: Paradigm, widths: list[float], columns: int) -> Paradigm:
+    """Each row keeps its ends and its gaps, and its keys share the rest in these proportions."""
+    targets = []
+    for first in range(0, len(widths), columns):
+        shares, moved = widths[first : first + columns], 0.0
+        for key, share in zip(even.targets[first:], shares, strict=False):
+            (x, y), (width, height) = key.gaze_deg, key.size_deg
+            more = width * (share * len(shares) / sum(shares) - 1)
+            place, moved = (x + moved + more / 2, y), moved + more
+            targets.append(replace(key, gaze_deg=place, size_deg=(width + more, height)))
+    patches = Patches.rectangles([t.gaze_deg for t in targets], [t.size_deg for t in targets])
+    return replace(even, patches=patches, targets=tuple(targets))
 
 
 def _shape(options: Options, count: int | None) -> tuple[int, int, int]:

@@ -18,6 +18,7 @@ OVERRUN_S = 0.1
 would otherwise end with the response to the flicker stopping, which longer trials do not have."""
 
 _RATE_TOLERANCE = 0.01
+_STEEPNESS = 3.0
 
 
 class ParadigmError(StriateError):
@@ -88,6 +89,18 @@ class Paradigm:
     """Whether each gaze point is marked with a cross."""
     live_feedback: bool = False
     """Whether the leading patch is marked while a trial runs."""
+    depth: float = 1.0
+    """The brightest grey level."""
+    square: bool = False
+    """Whether sinusoids are steepened almost to square waves, which adds a quarter to them."""
+    any_rate: bool = False
+    """Whether a code's steps may stretch to the nearest whole number of frames."""
+
+    @property
+    def plain(self) -> bool:
+        """Whether each target is a patch of its own, which starts to flicker at the onset."""
+        patches = [target.patch for target in self.targets]
+        return patches == list(range(len(self.patches))) and not self.runs_on
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -121,11 +134,12 @@ class Paradigm:
         if isinstance(flicker, Codes):
             held = round(refresh_hz / flicker.rate_hz)
             rows: Floats = flicker.luminance.T[steps // held % flicker.luminance.shape[1]]
-            return rows
+            return self.depth * rows
         angles = np.outer(steps * (2 * np.pi / refresh_hz), flicker.frequencies_hz)
         if flicker.phases_rad is not None:
             angles += flicker.phases_rad
-        luminance: Floats = 0.5 + 0.5 * np.sin(angles)
+        wave = np.clip(_STEEPNESS * np.sin(angles), -1, 1) if self.square else np.sin(angles)
+        luminance: Floats = self.depth * (0.5 + 0.5 * wave)
         return luminance
 
     def stimulus(self, refresh_hz: float) -> Stimulus:
@@ -153,7 +167,7 @@ class Paradigm:
             return self.flicker
         rate_hz = self.flicker.rate_hz
         held = max(1, round(refresh_hz / rate_hz))
-        if abs(refresh_hz / held / rate_hz - 1) > _RATE_TOLERANCE:
+        if abs(refresh_hz / held / rate_hz - 1) > _RATE_TOLERANCE and not self.any_rate:
             raise ParadigmError(
                 f"{self.name} shows {rate_hz:g} code steps a second, which on a {refresh_hz:.4g} "
                 f"Hz display would last {refresh_hz / rate_hz:.2f} frames each, not a whole "

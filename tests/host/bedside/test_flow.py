@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from striate.bedside.boards.layout import keyboard_layout
+from striate.bedside.boards.catalogue import load_layout
 from striate.bedside.profile import Profile
 from striate.bedside.setup import calibration
 from striate.bedside.setup.amplifier import with_montage
@@ -47,9 +47,9 @@ def test_nothing_flickers_until_the_warning_is_accepted_and_esc_stops_it_at_once
 
 
 def test_a_failed_check_and_a_useless_calibration_leave_the_old_model(ward, monkeypatch):
-    layout = replace(keyboard_layout(), check_rounds=((19, 0, 38), (10, 45, 27)))
-    plan = replace(calibration.plan_for(layout), blocks=1, targets=tuple(range(0, 48, 8)))
-    monkeypatch.setattr(calibration, "plan_for", lambda _: plan)
+    layout = replace(load_layout(), check_rounds=((19, 0, 38), (10, 45, 27)))
+    plan = replace(calibration.plan_for(layout, 0.7), blocks=1, targets=tuple(range(0, 48, 8)))
+    monkeypatch.setattr(calibration, "plan_for", lambda *_: plan)
     monkeypatch.setattr(Profile, "layout", layout)
     before = ward.profile.model_path.read_bytes()
 
@@ -88,7 +88,8 @@ def test_settings_are_changed_on_the_screen_and_remembered(ward):
     def script(ward):
         yield from ward.arrive()
         ward.press("s")
-        yield from ward.answer("Settings", "left", "down", "right", "down", "left", "enter")
+        yield from ward.answer("Settings", "left", "down", "right", *["down"] * 4, "left")
+        yield from ward.answer("Record the EEG: no", "enter")
         yield from ward.answer("9 of 9 good", "enter")
         yield from ward.answer("A short check", "enter")
         yield from ward.until("Look at a key", 60)

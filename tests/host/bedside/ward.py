@@ -6,7 +6,7 @@ A script is a generator that gets the ward and yields once a frame. When it ends
 from contextlib import closing
 from dataclasses import replace
 
-from striate.bedside.boards.layout import keyboard_layout
+from striate.bedside.boards.catalogue import load_layout
 from striate.bedside.console import CarerConsole
 from striate.bedside.flow import Flow, FlowOptions
 from striate.bedside.profile import Profiles
@@ -21,7 +21,7 @@ from striate_protocol.clock import NS_PER_S, VirtualClock
 
 NAME = "Bed 4"
 LETTERS = letter_page(ENGLISH, ())
-WAKE_KEY = keyboard_layout().wake_key
+WAKE_KEY = load_layout().wake_key
 
 
 class Strong(SimulatedPatient):
@@ -118,6 +118,10 @@ class Ward(BlindDisplay):
     def now_s(self):
         return self.clock.now_ns() / NS_PER_S
 
+    @property
+    def calm(self):
+        return "wake" in self.text.split("\n")
+
     def wait(self, seconds):
         yield from range(round(60 * seconds))
 
@@ -143,9 +147,13 @@ class Ward(BlindDisplay):
     def select(self, what):
         """Look at a letter or an action's key until it has acted, and then away."""
         key = Key(what) if isinstance(what, Action) else Key(Action.CHARACTER, what)
-        self.look((LETTERS if key in LETTERS else option_page()).index(key))
-        count = len(self.selected)
-        yield from self.until(lambda: len(self.selected) > count)
+        place, count = (LETTERS if key in LETTERS else option_page()).index(key), len(self.selected)
+
+        def has_acted():
+            self.look(WAKE_KEY if self.calm and key.action is not Action.HELP else place)
+            return len(self.selected) > count
+
+        yield from self.until(has_acted)
         assert self.selected[count:] == [key], self.selected[count:]
         self.look(None)
         yield from self.wait(0.2)

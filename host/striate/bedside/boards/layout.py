@@ -1,14 +1,22 @@
 """A board as the bedside uses it: its flickering keys, and what they hold."""
 
-import string
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from typing import Protocol
 
+import numpy as np
+
 from striate.bedside.writing.keyboard import Effect, Keyboard, KeyPage
-from striate.bedside.writing.keys import COLUMNS, Key, letter_page
-from striate.paradigms import Paradigm, load_paradigm
+from striate.bedside.writing.keys import Key
+from striate.language import Language
+from striate.paradigms import Paradigm, Point
+from striate.stimulus import Codes
+
+_CHECK_KEYS = 8
+_USUAL_HZ = (8.0, 16.0)
+_WAKE_HZ = 14.0
 
 
 class Keypad(Protocol):
@@ -25,25 +33,63 @@ class Layout:
     name: str
     paradigm: Paradigm
     """A target for each key."""
-    first_page: tuple[Key, ...]
-    """The labels during calibration."""
+    keypad: Callable[[Keyboard], Keypad]
     wake_key: int
     """The only key that flickers on a resting board."""
     check_rounds: tuple[tuple[int, ...], ...]
     """Keys from all over the board for each round of the short check."""
-    keypad: Callable[[Keyboard], Keypad] = lambda keyboard: keyboard
+    light: str = "standard"
+    notes: tuple[str, ...] = ()
+    """What its file has that could not be taken over."""
 
     @property
     def count(self) -> int:
         return len(self.paradigm.targets)
 
+    def first_page(self, language: Language) -> tuple[Key, ...]:
+        """The labels during calibration."""
+        return self.keypad(Keyboard(language, None)).board().keys
 
-@cache
-def keyboard_layout() -> Layout:
-    """48 keys. The wake key is far from the rest key, so that eyes which stay there do not wake
-    the board again, and at 14 Hz, far from the alpha rhythm of closed eyes."""
-    page = letter_page(string.ascii_lowercase, [f"word {number}" for number in range(1, 7)])
-    grid = {"columns": COLUMNS, "size_deg": [4.7, 2.8], "gap_deg": [0.6, 0.65]}
-    paradigm = load_paradigm("grid", {"labels": [key.label for key in page], **grid})
-    rounds = (19, 0, 38, 13, 41, 28, 7, 32), (10, 45, 27, 6, 33, 20, 47, 16)
-    return Layout("keyboard", paradigm, page, COLUMNS + 6, rounds)
+    @cached_property
+    def family(self) -> str:
+        """Boards of one family share a calibration. That of the 48 keys is ""."""
+        paradigm, flicker = self.paradigm, self.paradigm.flicker
+        if self.light not in ("standard", "soft"):
+            return self.light
+        values = flicker.luminance if isinstance(flicker, Codes) else flicker.frequencies_hz
+        if paradigm.plain and _USUAL_HZ[0] <= values.min() and values.max() <= _USUAL_HZ[1]:
+            return ""
+        places = [(*target.gaze_deg, *target.size_deg) for target in paradigm.targets]
+        described = np.round(1000 * np.append(values, places)).astype("<i8")
+        return f"{paradigm.name}-{hashlib.sha256(described.tobytes()).hexdigest()[:8]}"
+
+
+def label_rooms(paradigm: Paradigm) -> list[Point]:
+    """The size of each key's label. Where targets share a patch, it reaches to the next one."""
+    if not paradigm.crosses:
+        return [target.size_deg for target in paradigm.targets]
+    places = np.array([target.gaze_deg for target in paradigm.targets])
+    across, up = np.abs(places[:, None] - places).transpose(2, 0, 1)
+    rooms = []
+    for own, target in enumerate(paradigm.targets):
+        _, (width, height) = paradigm.patches.bounds_deg(target.patch)
+        level = (up[own] < target.size_deg[1] / 2) & (across[own] > 0)
+        reach = min(across[own, level].min(initial=np.inf), 1.25 * width)
+        shared = target.size_deg[1] < height
+        rooms.append((float(reach), 1.3 * target.size_deg[1]) if shared else target.size_deg)
+    return rooms
+
+
+def wake_key_of(paradigm: Paradigm, usable: list[int]) -> int:
+    """Of the `usable` keys, that nearest to 14 Hz, far from the alpha rhythm of closed eyes."""
+    if isinstance(paradigm.flicker, Codes):
+        return usable[0]
+    frequencies_hz = paradigm.flicker.frequencies_hz
+    return min(usable, key=lambda key: abs(frequencies_hz[paradigm.targets[key].patch] - _WAKE_HZ))
+
+
+def check_rounds_of(count: int) -> tuple[tuple[int, ...], ...]:
+    """The decoder learns from one round, so the next has other keys where there are enough."""
+    spread = np.argsort(np.arange(count) * 0.618034 % 1)
+    keys = np.resize(spread[:: max(1, count // (2 * _CHECK_KEYS))], 2 * _CHECK_KEYS).tolist()
+    return tuple(keys[:_CHECK_KEYS]), tuple(keys[_CHECK_KEYS:])

@@ -29,6 +29,7 @@ from striate_protocol.model import Model
 HOPELESS_SHARE = 0.05
 """With so few keys recognised the set-up is at fault, and another block would only tire."""
 
+_TRIALS_A_BLOCK = 48
 _REST_S = 15.0
 _RESUMABLE_S = 1800.0
 """An older unfinished calibration is begun again, as the cap will have moved."""
@@ -36,9 +37,13 @@ _USABLE_ACCURACY = 0.8
 _USABLE_SHARE = 0.5
 
 
-def plan_for(layout: Layout) -> Calibration:
-    keys = tuple(range(layout.count))
-    return Calibration(keys, blocks=5, stimulus_s=decoding.WINDOW_S, cue_s=0.7)
+def plan_for(layout: Layout, shift_s: float) -> Calibration:
+    """A small board's keys come several times a block. Shifts of one code need only one key."""
+    if layout.paradigm.runs_on:
+        own = layout.paradigm.calibration
+        return replace(own, cue_s=max(own.cue_s, shift_s))
+    keys = tuple(range(layout.count)) * max(1, _TRIALS_A_BLOCK // layout.count)
+    return Calibration(keys, blocks=5, stimulus_s=decoding.WINDOW_S, cue_s=shift_s)
 
 
 def stored_model(console: CarerConsole, profile: Profile, board: Board) -> tuple[Model | None, str]:
@@ -64,11 +69,11 @@ def stored_model(console: CarerConsole, profile: Profile, board: Board) -> tuple
 
 def calibrated_model(console: CarerConsole, profile: Profile, why: str) -> Model:
     """Calibrate until it is good enough. The old model stays unless the new one is accepted."""
-    plan = plan_for(profile.layout)
-    block_s = len(plan.targets) * (plan.cue_s + plan.stimulus_s)
+    plan = plan_for(profile.layout, profile.settings.shift_s)
+    block_s = len(plan.targets) * (plan.cue_s + plan.repeats * plan.stimulus_s)
     body = (
         f"{why}\n\nLook at the key that is marked in red, and keep looking while the keys flicker. "
-        f"Blink between keys. A block takes {block_s / 60:.0f} minutes, with a rest after it. "
+        f"Blink between keys. A block takes {block_s / 60:.1f} minutes, with a rest after it. "
         f"It ends as soon as it is good enough, after {plan.blocks} blocks at most."
     )
     console.tell("Calibration")
@@ -98,13 +103,19 @@ def calibrated_model(console: CarerConsole, profile: Profile, why: str) -> Model
 class _Blocks:
     def __init__(self, console: CarerConsole, profile: Profile) -> None:
         self._console, self._profile = console, profile
-        self._plan = plan_for(profile.layout)
+        self._plan = plan_for(profile.layout, profile.settings.shift_s)
         self._judged: tuple[int, Forecast] | None = None
 
     def run(self) -> tuple[Recording, Forecast]:
         console, settings = self._console, self._profile.settings
         layout = self._profile.layout
-        view = KeyboardView(layout, console.display.refresh_hz, console.screen, settings.contrast)
+        view = KeyboardView(
+            layout,
+            console.display.refresh_hz,
+            console.screen,
+            settings.contrast,
+            language=console.language,
+        )
         path = self._profile.unfinished_path
         console.write("the calibration", self._put_away_stale)
         kept = path if settings.record else None
@@ -124,7 +135,7 @@ class _Blocks:
 
     def _judge(self, recording: Recording) -> Forecast:
         if self._judged is None or recording.trials != self._judged[0]:
-            done = pages.bar(recording.trials / len(self._plan.targets) / self._plan.blocks)
+            done = pages.bar((recording.blocks.max() + 1) / self._plan.blocks)
             page = pages.page("Rest your eyes", "Working out how well it goes.", "", *done)
             forecast = self._console.work(page, partial(decoding.forecast, recording))
             self._judged = recording.trials, forecast

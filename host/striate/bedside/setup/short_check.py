@@ -62,7 +62,11 @@ def _count_right(
     """Each trial is added to `looks`. Only a void one is shown again."""
     settings, info = profile.settings, decoder.calibrated.info
     view = KeyboardView(
-        profile.layout, console.display.refresh_hz, console.screen, settings.contrast
+        profile.layout,
+        console.display.refresh_hz,
+        console.screen,
+        settings.contrast,
+        language=console.language,
     )
 
     def paint(done: int, step: int | None, _leading: int | None) -> Frame:

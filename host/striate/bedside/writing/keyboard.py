@@ -105,9 +105,21 @@ class Keyboard:
         shown = tuple(map(self._as_written, page))
         return KeyPage(shown, _bounded(chances), self.language, self.draft.spaced)
 
+    def letters(self) -> dict[Key, float]:
+        """The whole alphabet as it would be written now, and the chance of each coming next."""
+        text, alphabet = self.draft.text, self.language.letters
+        prediction = self._predictor.predict(text, keys.WORD_KEYS) if self._predictor else None
+        return {
+            self._as_written(Key(Action.CHARACTER, letter)): self._letter_chance(
+                letter, prediction or _NO_PREDICTION
+            )
+            for letter in alphabet
+        }
+
     def bare(self) -> "Keyboard":
         """A new one that has no words, unless its language cannot be written without them."""
-        return Keyboard(self.language, self._predictor if self.language.input == "pinyin" else None)
+        predictor = self._predictor if self.language.input == "pinyin" else None
+        return Keyboard(self.language, predictor, self.draft.phrases)
 
     def cancel_pending(self) -> None:
         """Forget a "capital" or "remove phrase" that still waits for its key."""

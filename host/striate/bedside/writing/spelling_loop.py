@@ -13,6 +13,7 @@ from striate.bedside.profile import Profile
 from striate.bedside.signal.decoding import LATE, RETRY_SHIFT_S
 from striate.bedside.signal.supervisor import TrialSupervisor
 from striate.bedside.states import Call, Event, Keys
+from striate.bedside.writing.calm import Calm
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.corrections import Corrections
 from striate.bedside.writing.keyboard import Effect
@@ -22,8 +23,10 @@ from striate.bedside.writing.view import KeyboardView
 from striate.device import Decision
 from striate.display import Frame, Shape
 from striate.display.frame import AMBER, MUTED, RED, WHITE, Colour
+from striate.language import translatable
 from striate.language.text import capitalised
 from striate.outlet import Publish, Selection
+from striate_protocol.clock import NS_PER_S
 
 IDLE_REST_S = 90.0
 """With no selection for this long, the board goes to rest by itself."""
@@ -36,6 +39,7 @@ _SETTLE_S = 2.0
 _NEWS_S = 4.0
 _USUAL_OF = 20
 _RESTING = "Resting. To wake the keyboard, keep looking at the square."
+_CALM = translatable("To go on, look at the key that says “{wake}”.")
 _WEIGHTY = {
     Action.HELP: "call for help",
     Action.ENTER: "press Enter",
@@ -63,6 +67,9 @@ class SpellingLoop:
         self._feedback: int | None = None
         self._wake_looks, self._breaks = 0, -1
         self._remote, self._corrections = RemoteText(), Corrections()
+        self._calm = Calm(profile.layout.wake_key)
+        self._spoken = ""
+        """What was said last; it stays on the screen until the message changes."""
         self._proven_contrast = profile.settings.contrast
         self._shift_s = _SETTLE_S
         self._turn = console.work(Frame(), composer.turn)
@@ -76,14 +83,19 @@ class SpellingLoop:
         while True:
             turn = None if Keys.RESTING in self._state else self._turn
             self._console.still = self._paint(None, None)
-            self._hooks.offered(self._console, turn)
+            calm = self._calm.on
+            self._hooks.offered(self._console, None if calm else turn)
             shift_s, self._shift_s = self._shift_s, RETRY_SHIFT_S
             prior = turn.board.prior if turn else None
+            if turn and calm:
+                prior = self._calm.prior(turn.board.keys)
             decision = self._supervisor.select(self._paint, shift_s, prior)
             self._feedback = None
             self._note_breaks()
             if turn is None:
                 self._listen_for_waking(decision)
+            elif calm:
+                self._listen_while_calm(decision)
             elif decision.target is None or turn.board.keys[decision.target] == BLANK:
                 self._miss(decision)
             else:
@@ -99,9 +111,21 @@ class SpellingLoop:
         if self._wake_looks == WAKE_LOOKS:
             self._rest(False)
 
+    def _listen_while_calm(self, decision: Decision) -> None:
+        if decision.target not in self._calm.flickering(self._turn.board.keys):
+            self._miss(decision)
+            return
+        self._calm.end()
+        self._make_view()
+        if decision.target is None or decision.target == self._view.layout.wake_key:
+            self._shift_s, self._active_host_ns = _SETTLE_S, self._console.host_ns
+        else:
+            self._take_key(decision.target, decision)
+
     def _take_key(self, target: int, decision: Decision) -> None:
         key = self._turn.board.keys[target]
         self.selections += 1
+        self._calm.note_selection(self._console.host_ns / NS_PER_S)
         self._feedback, self._active_host_ns = target, self._console.host_ns
         self._proven_contrast = self._profile.settings.contrast
         self._shift_s = self._profile.settings.shift_s
@@ -134,6 +158,9 @@ class SpellingLoop:
             self._make_view()
         elif idle_s > IDLE_REST_S:
             self._rest(True)
+        elif self._calm.note_look(self._console.host_ns / NS_PER_S, decision.outcome == "idle"):
+            self._console.log("calm")
+            self._make_view()
 
     def _press(self, target: int, key: Key) -> None:
         console, contrast = self._console, self._profile.settings.contrast
@@ -143,8 +170,9 @@ class SpellingLoop:
         elif key.action is Action.NO:
             self._state.fire(Event.WITHDRAW)
         press = partial(self._composer.press, key)
-        self._turn = console.work(self._paint(None, None), press)
+        before, self._turn = self._turn.text, console.work(self._paint(None, None), press)
         outcome, self._told_host_ns = self._turn.outcome, console.host_ns
+        self._spoken = outcome.say or (self._spoken if self._turn.text == before else "")
         console.log("key", target=target, label=key.label, typed=self._turn.text)
         self._type_elsewhere(key, outcome)
         self._supervisor.note_key(target, key)
@@ -190,6 +218,7 @@ class SpellingLoop:
         console.tell("Resting" if resting else "The keyboard is ready")
         self._state.fire(Event.REST if resting else Event.WAKE)
         self._wake_looks, self._feedback = 0, None
+        self._calm.end()
         self._shift_s, self._active_host_ns = _SETTLE_S, console.host_ns
         self._tell(_RESTING if resting else "Look at a key to select it.")
         self._make_view()
@@ -200,10 +229,14 @@ class SpellingLoop:
 
     def _make_view(self) -> None:
         console, contrast = self._console, self._profile.settings.contrast
-        refresh_hz, resting = console.display.refresh_hz, Keys.RESTING in self._state
-        self._view = KeyboardView(
-            self._profile.layout, refresh_hz, console.screen, contrast, resting
+        refresh_hz, resting = (
+            console.display.refresh_hz,
+            Keys.RESTING in self._state or self._calm.on,
         )
+        self._view = KeyboardView(
+            self._profile.layout, refresh_hz, console.screen, contrast, resting, console.language
+        )
+        self._look = ()
 
     def _status(self) -> tuple[str, Colour]:
         """News is shown for a few seconds; after that a fault, if there is one."""
@@ -217,6 +250,8 @@ class SpellingLoop:
         if mute and (said := self._turn.outcome.say):
             return f"“{said}” was not spoken: {mute}", AMBER
         news = status and console.seconds_since(self._told_host_ns) < _NEWS_S
+        if self._calm.on and not news:
+            status = console.language.tr(_CALM, wake=console.language.tr("wake"))
         fault = self._supervisor.fault or mute or self._composer.fault
         fault = fault or console.alarm.fault or console.notice
         return (capitalised(fault), AMBER) if fault and not news else (status, MUTED)
@@ -234,10 +269,15 @@ class SpellingLoop:
         resting = Keys.RESTING in self._state
         if (look := (turn, status, ringing, resting, self._wake_looks)) == self._look:
             return
-        view = self._view
+        view, keys = self._view, turn.board.keys
         if resting:
             shapes = view.wake_marks(self._wake_looks, WAKE_LOOKS)
+        elif self._calm.on:
+            view.flicker_only(self._calm.flickering(keys))
+            shapes = *view.labels(self._calm.still_keys(keys)), *view.wake_marks(0, 0)
         else:
-            shapes = *view.labels(turn.board.keys), *view.message_line(turn.text)
+            shapes = view.show_keys(keys)
+        if self._spoken or not resting:
+            shapes = *shapes, *view.message_line(turn.text, self._spoken)
         border = (view.alarm_border(),) if ringing else ()
         self._look, self._extra = look, (*shapes, view.status_line(*status), *border)

@@ -1,24 +1,37 @@
 """How a layout's keys, the message and the status look."""
 
+import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from striate.bedside.boards.layout import Layout
-from striate.bedside.writing.keys import Action, Key
-from striate.display import Box, Disc, Frame, Group, Screen, Shape, SpellerView, Text
-from striate.display.frame import AMBER, GREEN, PANEL, RED, WHITE, Colour
-from striate.paradigms import Target
+import numpy as np
+
+from striate.bedside.boards.buttons import Button
+from striate.bedside.boards.layout import Layout, label_rooms
+from striate.bedside.writing import captions
+from striate.bedside.writing.keys import BLANK, Action, Key
+from striate.display import Box, Disc, Frame, Group, Image, Screen, Shape, SpellerView, Text
+from striate.display.frame import AMBER, GREEN, PAGE_DEG, PANEL, RED, WHITE, Colour
+from striate.language import ENGLISH, Language
+from striate.paradigms import Paradigm, Point, Target
 
 _KEYS_A_GROUP = 8
-_LINE_CHARACTERS = 10
 _STATUS_CHARACTERS = 190
+_MESSAGE_CHARACTERS = 56
+"""About as many fit on the message's line at its full size."""
+_MARGINS_DEG = (1.0, 4.68)
+"""Room beside the board, and for the message above it and the status below."""
+_WAKE_KEY_DEG = (7.0, 5.0)
+_PICTURE_SHARE = 0.25
+"""The most of a key's flicker that its picture covers."""
 _SPOKEN: Colour = (140, 245, 175)
+_FAINT: Colour = (70, 70, 70)
 _COLOURS: dict[Action, Colour] = {
     Action.WORD: AMBER,
-    Action.HELP: (255, 130, 130),
+    Action.HELP: (255, 110, 110),
     Action.SPEAK: _SPOKEN,
     Action.YES: _SPOKEN,
     Action.NO: _SPOKEN,
@@ -39,69 +52,178 @@ class KeyboardView(SpellerView):
         screen: Screen,
         contrast: float,
         resting: bool = False,
+        language: Language = ENGLISH,
     ) -> None:
-        bare = layout.paradigm.relabelled([""] * layout.count)
-        super().__init__(bare, refresh_hz, screen, contrast, [layout.wake_key] if resting else None)
-        self.layout = layout
-        self._board_deg = bare.patches.bounds_deg()[1]
-        self._first_page = self.labels(layout.first_page)
+        paradigm = layout.paradigm
+        rooms = zip(paradigm.targets, label_rooms(paradigm), strict=True)
+        targets = tuple(replace(target, label="", size_deg=room) for target, room in rooms)
+        bare = replace(paradigm, targets=targets, crosses=False)
+        super().__init__(
+            _with_small_wake_key(bare, layout) if resting else bare, refresh_hz, screen, contrast
+        )
+        self.layout, self._language = layout, language
+        width, height = paradigm.patches.bounds_deg()[1]
+        self._bar_deg = (
+            max(width, PAGE_DEG[0] - 2.2),
+            max(height, PAGE_DEG[1] - _MARGINS_DEG[1] - 0.02),
+        )
+        needed = np.add(self._bar_deg, _MARGINS_DEG).tolist()
+        self.canvas_deg = screen.canvas_for((needed[0], needed[1]))
+        self.scale = screen.width_deg / self.canvas_deg[0]
+        self._first_page = self.labels(layout.first_page(language))
+        self.flicker_only([layout.wake_key] if resting else range(layout.count))
+
+    def flicker_only(self, keys: Collection[int]) -> None:
+        """From now on all others stay dark."""
+        patches, targets = self.paradigm.patches, self.paradigm.targets
+        lit = np.zeros(len(patches), bool)
+        lit[[targets[key].patch for key in keys]] = True
+        centres = patches.quads_deg.mean(axis=1)
+        for key in keys:
+            if (corner := targets[key].attention_deg) is not None:  # its neighbours are its code
+                near = np.abs(centres - corner) < targets[key].size_deg
+                lit[patches.owners[near.all(axis=1)]] = True
+        if len(keys) > 2:
+            lit[sorted(set(range(len(patches))) - {target.patch for target in targets})] = True
+        self._flickering, self._still = lit, self._rest * lit
 
     def frame(
         self, step: int | None = None, *, order: Sequence[int] | None = None, **marks: Any
     ) -> Frame:
         """With `order`, patch k flickers as patch `order[k]` otherwise does."""
         frame = super().frame(step, **{"extra": self._first_page, **marks})
-        if order is None or not frame.flickering:
-            return frame
-        return replace(frame, luminance=frame.luminance[list(order)])
+        if not frame.flickering:
+            return replace(frame, luminance=self._still)
+        luminance = frame.luminance if order is None else frame.luminance[np.asarray(order)]
+        return replace(frame, luminance=luminance * self._flickering)
+
+    def show_keys(self, keys: tuple[Key, ...]) -> tuple[Shape, ...]:
+        """Their labels. From now on the blank ones stay dark."""
+        self.flicker_only([place for place, key in enumerate(keys) if key != BLANK])
+        return self.labels(keys)
 
     def labels(self, keys: tuple[Key, ...]) -> tuple[Shape, ...]:
         """In groups, so that new words lay out one row again and not the board."""
-        pairs = tuple(zip(self.layout.paradigm.targets, keys, strict=True))
+        targets, faint = self.paradigm.targets, self.paradigm.depth < 1
+        texts = [caption(key, self._language) for key in keys]
+        texts = captions.distinct(texts, [_room(target) for target in targets])
+        own = tuple(zip(targets, keys, texts, strict=True))
         starts = range(0, len(keys), _KEYS_A_GROUP)
-        return tuple(_group(pairs[first : first + _KEYS_A_GROUP]) for first in starts)
+        return tuple(_group(own[first : first + _KEYS_A_GROUP], faint) for first in starts)
 
     def wake_marks(self, looks: int, needed: int) -> tuple[Shape, ...]:
         """The one key of a resting board, and under it a dot for each look that has counted."""
-        x, y = self.paradigm.targets[self.layout.wake_key].gaze_deg
+        target = self.paradigm.targets[self.layout.wake_key]
+        (x, y), height = target.gaze_deg, min(target.size_deg[1], _WAKE_KEY_DEG[1])
         dots = (
-            Disc((x + k - (needed - 1) / 2, y - 2.2), 0.25, GREEN if k < looks else PANEL)
+            Disc(
+                (x + k - (needed - 1) / 2, y - height / 2 - 0.8),
+                0.25,
+                GREEN if k < looks else PANEL,
+            )
             for k in range(needed)
         )
-        return Text("wake", (x, y), 0.95, halo=True), *dots
+        width = min(target.size_deg[0], _WAKE_KEY_DEG[0])
+        return Text(self._language.tr("wake"), (x, y), 0.95, width_deg=width, halo=True), *dots
 
-    def message_line(self, text: str) -> tuple[Shape, ...]:
-        """Over the board, large enough for a visitor to read along."""
-        width_deg, y = self._board_deg[0], self._board_deg[1] / 2 + 1.3
-        line, room_deg = text.replace("\n", " ") + "|", width_deg - 1
-        return (
-            Box((0, y), (width_deg, 1.85), corner_deg=0.3),
-            Text(line, (-room_deg / 2, y), 1.35, WHITE, "left", room_deg, "tail"),
+    def message_line(self, text: str, spoken: str = "") -> tuple[Shape, ...]:
+        """Over the board, large enough for a visitor to read along. `spoken` takes its place."""
+        width_deg, y = self._bar_deg[0], self._bar_deg[1] / 2 + 1.3
+        box, room_deg = Box((0, y), (width_deg, 1.85), corner_deg=0.3), width_deg - 1
+        backwards = self._language.right_to_left
+        at_deg = (room_deg / 2 if backwards else -room_deg / 2), y
+        line = Text(
+            text.replace("\n", " ") + "|",
+            at_deg,
+            1.35,
+            WHITE,
+            "right" if backwards else "left",
+            room_deg,
+            "tail",
         )
+        if len(spoken) > _MESSAGE_CHARACTERS:
+            lines, size_deg = captions.fitted(spoken, (room_deg, 1.85), 1.1)
+            line = replace(line, text="\n".join(lines), size_deg=size_deg)
+        elif spoken:
+            line = replace(line, text=spoken)
+        return box, replace(line, colour=_SPOKEN, overflow="shrink") if spoken else line
 
     def alarm_border(self) -> Box:
         return Box((0, 0), self.canvas_deg, RED, outline_deg=0.45)
 
     def status_line(self, text: str, colour: Colour) -> Text:
         """Up to two lines under the board."""
-        width_deg, at_deg = self._board_deg[0], (0.0, -self._board_deg[1] / 2 - 1.2)
+        width_deg, at_deg = self._bar_deg[0], (0.0, -self._bar_deg[1] / 2 - 1.2)
         text = textwrap.shorten(text, _STATUS_CHARACTERS, placeholder="…")
         size_deg = 1.0 if len(text) < _STATUS_CHARACTERS / 3 else 0.75
         return Text(text, at_deg, size_deg, colour, width_deg=width_deg, overflow="wrap")
 
 
+def caption(key: Key, language: Language) -> str:
+    """What the person reads on a key."""
+    if isinstance(key, Button) and key.members:
+        parts = [caption(member, language) for member in key.members]
+        several = any(
+            member.action not in (Action.CHARACTER, Action.WORD) for member in key.members
+        )
+        return ("\u00a0· " if several else " ").join(parts)
+    if isinstance(key, Button) and (key.caption or key.picture):
+        return key.caption
+    return language.tr("more") if key.action is Action.OPEN else key.label_in(language)
+
+
+def _with_small_wake_key(paradigm: Paradigm, layout: Layout) -> Paradigm:
+    """A resting person should not have to lie beside a large flicker."""
+    patches, target = paradigm.patches, paradigm.targets[layout.wake_key]
+    if not paradigm.plain:
+        return paradigm
+    quads, own, half = (
+        patches.quads_deg.copy(),
+        patches.owners == target.patch,
+        np.divide(_WAKE_KEY_DEG, 2),
+    )
+    quads[own] = np.clip(quads[own], target.gaze_deg - half, target.gaze_deg + half)
+    return replace(paradigm, patches=replace(patches, quads_deg=quads))
+
+
+def _room(target: Target) -> Point:
+    return 0.94 * target.size_deg[0], 0.94 * target.size_deg[1]
+
+
 @lru_cache(maxsize=64)
-def _group(pairs: tuple[tuple[Target, Key], ...]) -> Group:
-    return Group(tuple(shape for target, key in pairs for shape in _label(target, key)))
+def _group(keys: tuple[tuple[Target, Key, str], ...], faint: bool) -> Group:
+    return Group(tuple(shape for own in keys for shape in _key(*own, faint)))
 
 
-def _label(target: Target, key: Key) -> Iterator[Shape]:
-    if not key.label:
+def _key(target: Target, key: Key, text: str, faint: bool) -> Iterator[Shape]:
+    """`faint` keys are too dark to show where they end, and get a frame."""
+    if key == BLANK:
         return
-    lines, at_deg = [key.label], target.gaze_deg
-    if " " in key.label:
-        lines = textwrap.wrap(key.label, _LINE_CHARACTERS, max_lines=3, placeholder="…")
-    size_deg = 1.5 if key.action is Action.CHARACTER else (0.95, 0.8, 0.7)[len(lines) - 1]
-    colour, room_deg = _COLOURS.get(key.action, WHITE), 0.94 * target.size_deg[0]
-    bold = key.action in (Action.CHARACTER, Action.HELP)
-    yield Text("\n".join(lines), at_deg, size_deg, colour, width_deg=room_deg, bold=bold, halo=True)
+    (x, y), (width, height) = target.gaze_deg, _room(target)
+    button = key if isinstance(key, Button) else Button(key.action)
+    if rim := RED if key.action is Action.HELP else button.colour:
+        yield Box((x, y), target.size_deg, rim, min(0.22, 0.08 * height))
+    elif faint:
+        yield Box((x, y), target.size_deg, _FAINT, 0.06)
+    if button.picture:
+        rows, columns, _ = button.picture.pixels.shape
+        scale = min(
+            0.6 * height / rows,
+            0.9 * width / columns,
+            math.sqrt(_PICTURE_SHARE * width * height / (rows * columns)),
+        )
+        # The middle of the key, where the eyes rest, stays as free as the picture allows.
+        top = y + height / 2 - 0.04 * height
+        yield Image(
+            button.picture.pixels, (x, top - scale * rows / 2), (scale * columns, scale * rows)
+        )
+        left = height - scale * rows - 0.04 * height
+        y, height = y - height / 2 + left / 2, left
+    single = key.action is Action.CHARACTER and len(text) == 1
+    largest = max(0.95, 0.24 * min(height, 0.6 * width))
+    if single or key.action is Action.HELP or (button.members and len(text) < 20):
+        largest = max(1.5, 0.4 * min(height, width) if single else 0.3 * height)
+    lines, size_deg = captions.fitted(text, (width, height), min(largest, 0.85 * height))
+    colour = _COLOURS.get((button.members or (key,))[0].action, WHITE)
+    bold = single or key.action is Action.HELP
+    yield Text("\n".join(lines), (x, y), size_deg, colour, width_deg=width, bold=bold, halo=True)

@@ -52,6 +52,18 @@ def command(
     unattended: Annotated[
         bool, typer.Option("--unattended", help="Ask nothing once the last person is calibrated.")
     ] = False,
+    keys: Annotated[
+        str | None,
+        _person(
+            "--keys",
+            "keyboard, compact, two-step, needs, yes-no, recommended, a paradigm, or a .toml, .obf "
+            "or .obz file.",
+            "K",
+        ),
+    ] = None,
+    light: Annotated[
+        str | None, _person("--light", "standard, gentle, soft, burst, textured or high.", "L")
+    ] = None,
     contrast: Annotated[float | None, _person("--contrast", "Of the flicker, 0.2 to 1.")] = None,
     shift: Annotated[float | None, _person("--shift", "Seconds to find the next key.", "S")] = None,
     language: Annotated[
@@ -113,6 +125,7 @@ def command(
             "is for the guided speller: leave it out, or leave out --model and --paradigm",
             profile=profile, unattended=unattended, contrast=contrast, shift=shift, voice=voice,
             words=words, montage=montage, hid=hid, sounds=sounds, quota=quota,
+            keys=keys, light=light,
             alarm_command=alarm_command, language=language, recorded_phrases=recorded_phrases,
         )  # fmt: skip
         spell_plainly(
@@ -146,6 +159,7 @@ def command(
         _refuse("needs --simulate, --model or --paradigm", text=text)
     names = None if montage is None else tuple(montage.replace(",", " ").split())
     changes = {
+        "light": light,
         "contrast": contrast,
         "shift_s": shift,
         "language": None if language is None or restarted else chosen_language(language).code,
@@ -168,6 +182,7 @@ def command(
         unattended,
         recorded_phrases=recorded_phrases,
     )
+    options = replace(options, keys=keys)
     if restarted:  # the profile has these flags already, and what was changed since
         options = FlowOptions(profile, unattended=True)
     if sys.argv[1:2] == ["spell"]:

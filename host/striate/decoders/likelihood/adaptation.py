@@ -144,10 +144,14 @@ class Adapter:
 
     def model(self) -> Model:
         """The model to upload now: the calibrated one itself while there is nothing to change."""
-        recent = self._recent()
-        if recent is None and self._kept.all():
+        if self._kept.all() and self._recent() is None:
             self._latest = None
             return self.calibrated
+        return self.refitted()
+
+    def refitted(self) -> Model:
+        """A model compiled afresh from the calibration and the selections."""
+        recent = self._recent()
         self._latest = self._base() if recent is None else self._fit(self._updated(recent))
         arrays, front = self.calibrated.arrays, self._front_of(self._kept)
         fresh = assemble(
@@ -171,7 +175,11 @@ class Adapter:
         return features(self._memory.flicker, layout.rate_hz, layout.start, end)
 
     def _fit(self, evidence: Evidence) -> Fit:
-        return fit(evidence, self._memory.flicker, self._features, self._memory.layout)
+        """The memory may go on to keys of another board: see `other_keys`."""
+        whole = fit(evidence, self._memory.flicker, self._features, self._memory.layout)
+        own = slice(len(self.calibrated.info.target_labels))
+        parts = "templates", "variations", "modelled"
+        return replace(whole, **{name: getattr(whole, name)[own] for name in parts})
 
     def _base(self) -> Fit:
         """The calibration alone, on the channels in use."""

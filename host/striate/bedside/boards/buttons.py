@@ -1,0 +1,73 @@
+"""Keys that lead to other pages or carry a picture, and the pages that boards make of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from striate.arrays import Floats
+from striate.bedside.writing.keyboard import EVEN_SHARE, KeyPage
+from striate.bedside.writing.keys import BLANK, Action, Key
+from striate.display.frame import Colour
+
+BACK, HELP, REST = Key(Action.BACK), Key(Action.HELP), Key(Action.REST)
+OFFER = Key(Action.WORD)
+"""The place of a predicted word."""
+
+
+@dataclass(eq=False)
+class Page:
+    """Pages may lead to each other in a circle, so their keys can be filled in later."""
+
+    keys: Sequence[Key] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    pixels: NDArray[np.uint8]
+    """(rows, columns, 4) RGBA, top row first."""
+
+
+@dataclass(frozen=True)
+class Button(Key):
+    """It acts as a plain key of that action and text does, and opens its page if it has one."""
+
+    caption: str = ""
+    """Shown in place of the label."""
+    picture: Picture | None = None
+    colour: Colour | None = None
+    """Of its frame."""
+    members: tuple[Key, ...] = ()
+    """Keys whose labels it shows, as a group does."""
+    opens: Page | None = field(default=None, compare=False)
+
+    @property
+    def label(self) -> str:
+        return self.caption or " ".join(key.label for key in self.members) or super().label
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PartOfPage(KeyPage):
+    """What the screen has room for."""
+
+    whole: KeyPage
+    """All that can be reached from it by opening pages and going back."""
+
+
+def reachable(keys: Sequence[Key]) -> Iterator[tuple[int, Key]]:
+    """Each key on and behind these, the nearest first, with the place that leads there."""
+    found, seen = list(enumerate(keys)), set()
+    for place, key in found:
+        yield place, key
+        if isinstance(key, Button) and key.opens and key.opens not in seen:
+            seen.add(key.opens)
+            found += [(place, behind) for behind in key.opens.keys if behind != BACK]
+
+
+def prior_of(keys: Sequence[Key], chances: Sequence[float]) -> Floats:
+    """The chances as probabilities, of which a share is spread evenly over all but blank keys."""
+    used = np.array([1.0 if key != BLANK else 1e-3 for key in keys])
+    weights = used * chances + 1e-12
+    prior: Floats = (1 - EVEN_SHARE) * weights / weights.sum() + EVEN_SHARE * used / used.sum()
+    return prior

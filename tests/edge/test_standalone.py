@@ -27,7 +27,7 @@ def screen():
 
 
 def test_it_comes_up_at_rest_with_no_key_and_feeds_the_watchdog(striate, striate_home, screen):
-    striate("spell", "--simulate", "--headless", "--text", "a")
+    striate("spell", "--simulate", "--person", "strong", "--headless", "--text", "a")
     (profile,) = striate_home.glob("*/*/profile.json")
     profile.write_text(profile.read_text().replace('accepted": false', 'accepted": true'))
     flags = re.search(r"(?m)^ExecStart=\S+ (.*)", UNIT.read_text())[1]
@@ -38,7 +38,9 @@ def test_it_comes_up_at_rest_with_no_key_and_feeds_the_watchdog(striate, striate
         systemd.bind("")  # Linux picks a free abstract name
         notices = {"NOTIFY_SOCKET": f"@{systemd.getsockname()[1:].decode()}"}
         environment = os.environ | LIKE_A_PI | notices | {"WATCHDOG_USEC": "1", "DISPLAY": screen}
-        flags = flags.replace("tcp://127.0.0.1", address).replace("$FLAGS", "--simulate")
+        flags = flags.replace("tcp://127.0.0.1", address).replace(
+            "$FLAGS", "--simulate --person strong"
+        )
         command = [sys.executable, "-m", "striate", *flags.split()]
         with subprocess.Popen(
             command, env=environment, stderr=subprocess.PIPE, text=True

@@ -54,7 +54,7 @@ class Participant:
         anatomy = np.random.default_rng([seed, 1])
         noise, gaze, self._faulty = np.random.default_rng([seed, 2, session]).spawn(3)
         head, places = Head(anatomy), positions(self.channels)
-        self._vision = Vision(head.visual_patterns(places), rate_hz, anatomy)
+        self._vision = Vision(head.visual_patterns(places), self.traits, rate_hz, anatomy)
         self._background = Background(head, places, self.traits, rate_hz, noise)
         self._eyes = Eyes(self.traits, gaze)
         self._origin_host_ns: int | None = None

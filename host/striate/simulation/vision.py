@@ -1,5 +1,6 @@
 """From the frames on the screen to the visual response at the electrodes."""
 
+import math
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -10,29 +11,37 @@ from striate.display.frame import Frame
 from striate.paradigms.patches import Patches, Point
 from striate.simulation.eyes import Fixation
 from striate.simulation.head import retina_deg
+from striate.simulation.traits import Traits
 
-DEAD_TIME_S = 0.045
+DEAD_TIME_S = 0.055
 """Nothing reaches the scalp sooner than this after a change of light."""
 
-_RESPONSE_UV = 22.0
+_RESPONSE_UV = 34.5
 _RESPONSE_S = 0.3
 _SUBSAMPLES_PER_S = 16_000
-_COMPRESSION = 0.4
+_COMPRESSION = 0.8
+"""Of the grey level, which a monitor's gamma has already made nearly even to the eye."""
+_ADAPTATION_S = 0.1
+_HALF_SATURATION = 2.0
+"""The recent change of light, in steps from black to white, that halves the response."""
+_SHARP_SHARE = 0.15
+"""This much of the response is sharper instead of smoothed, so that 40 to 60 Hz still shows."""
 _LUMA = np.array([0.2126, 0.7152, 0.0722])
 _ATTENTION_GAIN = 2.0
 _ATTENTION_DEG = 2.0
 _MAP_CELLS = 1200
 _BATCH_S = 0.5
+_RISE_AND_FALL = np.array([[1], [-1]], np.float32)
 
 _WAVES = (
     # Peak time in seconds, width in seconds and height: the N75, P100, N135 and what follows.
     (
-        ((0.092, 0.005, -0.6), (0.108, 0.0055, 1.0), (0.135, 0.014, -0.3), (0.20, 0.03, 0.05)),
-        ((0.094, 0.005, 0.4), (0.108, 0.006, -0.7), (0.150, 0.020, 0.2), (0.21, 0.03, -0.05)),
+        ((0.088, 0.005, -0.4), (0.108, 0.0055, 1.0), (0.146, 0.014, -0.35), (0.20, 0.022, 0.15)),
+        ((0.090, 0.005, -0.2), (0.106, 0.006, 0.3), (0.150, 0.020, 0.03), (0.21, 0.03, -0.03)),
     ),
     (
-        ((0.114, 0.006, -0.35), (0.134, 0.007, 0.6), (0.170, 0.016, -0.2), (0.23, 0.03, 0.04)),
-        ((0.116, 0.006, 0.2), (0.136, 0.008, -0.4), (0.180, 0.020, 0.1), (0.24, 0.03, -0.04)),
+        ((0.098, 0.008, -0.2), (0.122, 0.009, 0.4), (0.168, 0.016, -0.2), (0.225, 0.025, 0.08)),
+        ((0.100, 0.008, -0.1), (0.120, 0.009, 0.12), (0.180, 0.020, 0.02), (0.24, 0.03, -0.02)),
     ),
 )
 """For each visual area, the response to a step up in light and to a step down."""
@@ -51,20 +60,25 @@ class _Run:
 class Vision:
     """Each patch's light is compressed, and its rises and falls drive responses of their own.
 
-    That asymmetry makes the harmonics. Responses are summed over the retina's points, each with
-    its scalp pattern, and placed at the flips' exact times, between samples.
+    That asymmetry makes the harmonics. Each change is divided by the patch's recent changes, so
+    the response saturates with depth, and is larger to a flash after a pause. Responses are summed
+    over the retina's points, each with its scalp pattern, and placed at the flips' exact times,
+    between samples.
     """
 
-    def __init__(self, patterns: Floats, rate_hz: float, random: np.random.Generator) -> None:
+    def __init__(
+        self, patterns: Floats, traits: Traits, rate_hz: float, random: np.random.Generator
+    ) -> None:
         self._points, self._areas, self._channels = patterns.shape
         self._patterns = patterns.reshape(self._points, -1)
-        self._retina = retina_deg()
+        self._retina = traits.field_width * retina_deg()
         self._rate_hz = rate_hz
         self._phases = max(1, round(_SUBSAMPLES_PER_S / rate_hz))
-        self._kernels = _kernels(rate_hz, self._phases, random)
+        self._kernels = _kernels(rate_hz, self._phases, traits.smoothing_s, random)
         self._runs: list[_Run] = []
         self._last = Frame()
         self._seen: tuple[object, Floats] = None, np.zeros(0)
+        self._adapted: tuple[Patches | None, float, Floats] = None, 0.0, np.zeros(0)
         self._read = 0
         self._ahead = np.zeros((self._channels, 0), np.float32)
 
@@ -75,6 +89,7 @@ class Vision:
             return
         if frame.patches is not last.patches or frame.luminance is last.luminance:
             return
+        time_s += fixation.late_s
         view = frame.patches, frame.offset_deg, frame.field_deg, fixation, gain
         run = self._runs[-1] if self._runs else None
         if not (
@@ -128,11 +143,23 @@ class Vision:
         """(frames, rise or fall x areas, channels)."""
         light = np.array([run.before, *run.luminance], np.float32) ** _COMPRESSION
         change = light[1:] - light[:-1]
-        edges = np.maximum(change[:, None] * np.array([[1], [-1]], np.float32), 0)
+        change /= _HALF_SATURATION + self._recent_change(run, abs(change))
+        edges = np.maximum(change[:, None] * _RISE_AND_FALL, 0)
         if self._seen[0] != run.view:
             self._seen = run.view, self._patch_patterns(*run.view)
         drive: Floats = edges.reshape(-1, edges.shape[2]) @ self._seen[1]
         return drive.reshape(len(change), -1, self._channels)
+
+    def _recent_change(self, run: _Run, sizes: Floats) -> Floats:
+        """(frames, patches): the sum of all changes so far, each fading with its age."""
+        patches, then_s, left = self._adapted
+        first_s = run.times_s[0]
+        if patches is run.view[0]:
+            sizes[0] += left * math.exp(min(0, then_s - first_s) / _ADAPTATION_S)
+        growth = np.exp(np.subtract(run.times_s, first_s)[:, None] / _ADAPTATION_S)
+        recent: Floats = (sizes * growth).cumsum(axis=0) / growth
+        self._adapted = run.view[0], run.times_s[-1], recent[-1]
+        return recent
 
     def _patch_patterns(
         self,
@@ -186,14 +213,23 @@ class _PatchMap:
 _patch_map = lru_cache(maxsize=8)(_PatchMap)
 
 
-def _kernels(rate_hz: float, phases: int, random: np.random.Generator) -> Floats:
+def _kernels(
+    rate_hz: float, phases: int, smoothing_s: float, random: np.random.Generator
+) -> Floats:
     """(phases, rise or fall x areas, samples): the response to a step between two samples."""
     samples = np.arange(round(_RESPONSE_S * rate_hz)) - np.arange(phases)[:, None] / phases
     time_s = samples / rate_hz
     waves = np.array(_WAVES).transpose(1, 0, 2, 3).reshape(-1, 4, 3)
     waves = waves * random.normal(1, (0.02, 0.08, 0.12), waves.shape)
     peak_s, width_s, height = waves.transpose(2, 0, 1)[..., None, None]
-    shapes = (height * np.exp(-0.5 * ((time_s + DEAD_TIME_S - peak_s) / width_s) ** 2)).sum(axis=1)
+
+    def widened(wide_s: Floats) -> Floats:
+        bells = np.exp(-0.5 * ((time_s + DEAD_TIME_S - peak_s) / wide_s) ** 2)
+        summed: Floats = (height * width_s / wide_s * bells).sum(axis=1)
+        return summed
+
+    shapes = _SHARP_SHARE * widened(width_s / 2)
+    shapes += (1 - _SHARP_SHARE) * widened(np.hypot(width_s, smoothing_s))
     inside = np.clip(np.minimum(time_s / 0.01, (_RESPONSE_S - time_s) / 0.05), 0, 1)
     kernels: Floats = (_RESPONSE_UV * shapes * inside).transpose(1, 0, 2).astype(np.float32)
     return kernels

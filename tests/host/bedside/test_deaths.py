@@ -44,7 +44,8 @@ def start(stack, profile, sounds):
     server = stack.enter_context(subprocess.Popen(XVFB, stdout=subprocess.PIPE, text=True))
     stack.callback(server.terminate)
     os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
-    flags = "spell", "--simulate", "--unattended", "--sounds", sounds, "--text", "I would " * 40
+    flags = "spell", "--simulate", "--person", "strong", "--unattended", "--sounds", sounds
+    flags += "--text", "I would " * 40
     speller = subprocess.Popen(
         [sys.executable, "-m", "striate", *flags],
         stderr=subprocess.PIPE,

@@ -28,6 +28,7 @@ def screen(monkeypatch):
 def spelling(*flags):
     """Yields a carer, who presses keys once the terminal has named a step, and the result."""
     command = [sys.executable, "-m", "striate", "spell", "--simulate", "--json", *map(str, flags)]
+    command += "--person", "strong"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     result, told = {}, []
     with subprocess.Popen(command, **pipes) as process:

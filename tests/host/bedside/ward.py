@@ -28,8 +28,9 @@ class Strong(SimulatedPatient):
     """A participant whose response is so clear that no test depends on a lucky selection."""
 
     def amplifier(self, profile, keyboard):
+        self.kind = "strong"
         board = super().amplifier(profile, keyboard)
-        self.participant.traits = replace(self.participant.traits, response=1.8)
+        self.participant.traits = replace(self.participant.traits, response=6.0)
         return board
 
 

@@ -12,9 +12,10 @@ from striate.evaluation import score_trials
 from striate.paradigms import load_paradigm
 from striate.session.opening import open_loop
 from striate.session.trials import select
-from striate.simulation import Participant, simulate_recording
+from striate.simulation import simulate_recording
 from striate.simulation.person import SimulatedPerson
 from striate_native import Dsgat
+from tests.host.people import clear_participant
 from tests.native.oracle import dsgat_logits
 
 MOSAIC = load_paradigm("mosaic112:window_s=3,cue_s=0.5")
@@ -36,7 +37,7 @@ def ideal_series(graph, labels):
 
 @pytest.fixture(scope="module")
 def calibration():
-    return simulate_recording(MOSAIC, Participant(), 1)
+    return simulate_recording(MOSAIC, clear_participant(), 1)
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +97,7 @@ def test_without_the_embedding_that_layer_is_not_trained():
 
 
 def test_the_engine_answers_as_the_trained_network_on_fresh_eeg(calibration, model):
-    fresh = simulate_recording(MOSAIC, Participant(session=1), 1, targets=range(0, 112, 3))
+    fresh = simulate_recording(MOSAIC, clear_participant(session=1), 1, targets=range(0, 112, 3))
     taught = score_series(calibration, TrainSettings())
     trained = network.fit(taught.scores, calibration.labels, taught.graph)
     expected = network.logits(trained, score_series(fresh, TrainSettings()).scores)
@@ -113,7 +114,7 @@ def test_the_live_dot_comes_to_rest_on_the_block_looked_at(model):
         frames.append(view.frame(step, leading=leading))
         return frames[-1]
 
-    with open_loop(SimulatedPerson(Participant(session=2))) as loop:
+    with open_loop(SimulatedPerson(clear_participant(session=2))) as loop:
         loop.edge.upload(model, 60)
         loop.cue(target)
         select(loop, paint, 1.0, 3.0)

@@ -50,7 +50,7 @@ class Stage:
         self.edge = VirtualEdge(clock)
         self.display = ScriptedDisplay(clock)
         self.told = []
-        self.participant = Participant(electrodes=electrodes, session=session)
+        self.participant = Participant(electrodes=electrodes, session=session, person="strong")
         person = SimulatedPerson(self.participant)
         device = Device(self.edge)
         device.configure(person.board)

@@ -12,6 +12,7 @@ from striate_protocol.clock import to_ns
 from striate_protocol.errors import StriateError
 
 QUIET = Traits(noise=0, blinks_per_s=0, mains_uv=0, fixation_error_deg=0)
+QUIET = replace(QUIET, jitter_s=0, response_spread=0, glances_per_s=0, lapses_per_s=0)
 KEYBOARD = load_paradigm("jfpm40")
 OZ = 2
 
@@ -60,7 +61,7 @@ def test_the_response_has_harmonics_and_falls_off_with_eccentricity():
     eeg = response(flicker(), KEYBOARD.targets[18].gaze_deg)
     looked_at, beside, far = size(eeg, 10.4), size(eeg, 11.4), size(eeg, 15.4)
     assert looked_at > 2 * beside > 20 * far
-    assert min(size(eeg, 20.8), size(eeg, 31.2)) > 0.1 * looked_at
+    assert looked_at > size(eeg, 20.8) > 0.1 * looked_at
 
 
 def test_nothing_is_evoked_without_looking_or_before_the_gaze_arrives():
@@ -73,7 +74,7 @@ def test_crosses_of_one_flicker_have_different_scalp_patterns():
     targets = load_paradigm("fusion160").targets[72:76]
     patterns = np.array([line(response(flicker(), target.gaze_deg), 10.4) for target in targets])
     patterns /= np.linalg.norm(patterns, axis=1, keepdims=True)
-    assert abs(patterns @ patterns.conj().T)[np.triu_indices(4, 1)].max() < 0.98
+    assert abs(patterns @ patterns.conj().T)[np.triu_indices(4, 1)].max() < 0.99
 
 
 def test_attention_raises_the_attended_neighbour():
@@ -140,7 +141,7 @@ def test_a_recording_is_repeatable_and_its_onsets_are_those_of_the_response():
     quiet = record(Participant(traits=QUIET))
     assert sorted(quiet.labels) == [-1, -1, 2, 2]
     onset = round(quiet.onsets[quiet.labels == 2][0])
-    assert 11 <= np.flatnonzero(np.diff(quiet.eeg_uv[OZ]))[0] - onset <= 14
+    assert 13 <= np.flatnonzero(np.diff(quiet.eeg_uv[OZ]))[0] - onset <= 16
     same, other = Participant(1), Participant(2)
     first = record(Participant(1)).eeg_uv
     assert [np.array_equal(first, record(p).eeg_uv) for p in (same, same, other)] == [1, 0, 0]

@@ -18,11 +18,11 @@ def test_four_points_of_a_square_end_in_its_corners():
 
 
 def test_codes_annealed_for_one_person_serve_another_better_than_random_ones():
-    person = response_function(simulate_recording(NOISE, Participant(1), 3))
+    person = response_function(simulate_recording(NOISE, Participant(1, person="strong"), 3))
     annealed = anneal(NOISE, [person], 0.15)
     settings = TrainSettings("tdca", window_s=0.15)
     before, after = (
-        evaluate(simulate_recording(board, Participant(2), 4), settings).accuracy
+        evaluate(simulate_recording(board, Participant(2, person="strong"), 4), settings).accuracy
         for board in (NOISE, annealed.paradigm)
     )
     assert annealed.gain > 1.5

@@ -20,7 +20,9 @@ TDCA = TrainSettings("tdca")
 
 @pytest.fixture(scope="module")
 def fusion():
-    recording = simulate_recording(load_paradigm("fusion120"), Participant(), 4, stimulus_s=0.5)
+    recording = simulate_recording(
+        load_paradigm("fusion120"), Participant(person="strong"), 4, stimulus_s=0.5
+    )
     return recording, choices(recording, TDCA)
 
 
@@ -70,7 +72,7 @@ def test_the_best_choice_is_the_quickest_usable_one_and_holds_on_fresh_eeg(fusio
     recording, ranked = fusion
     best, board = ranked[0], ranked[0].paradigm(recording)
     assert best.itr_bpm == max(each.itr_bpm for each in ranked if each.accuracy >= 0.9)
-    fresh = simulate_recording(board, Participant(session=1), 2)
+    fresh = simulate_recording(board, Participant(session=1, person="strong"), 2)
     model = tailored_model(recording, best, TDCA)
     assert (model.info.paradigm, model.info.target_labels) == (board.spec, board.labels)
     assert score_trials(model, fresh).accuracy > best.accuracy - 0.1
@@ -83,7 +85,7 @@ def test_online_the_window_grows_only_for_someone_who_falls_short(
     monkeypatch.setattr(online, "KEYS", 12)
     recording, ranked = fusion
     choice = next(each for each in ranked if (len(each.targets), each.window_s) == (40, 0.3))
-    participant = Participant(session=1)
+    participant = Participant(session=1, person="strong")
     participant.condition = Condition(response=response)
     with open_loop(SimulatedPerson(participant)) as loop:
         tried = list(online.attempts(loop, recording, choice, TDCA))
@@ -92,7 +94,7 @@ def test_online_the_window_grows_only_for_someone_who_falls_short(
 
 
 def test_a_running_code_is_tried_in_whole_cycles():
-    recording = simulate_recording(load_paradigm("cvep30"), Participant(), 3)
+    recording = simulate_recording(load_paradigm("cvep30"), Participant(person="strong"), 3)
     cycles = [choice.window_s * 60 / 31 for choice in choices(recording, TDCA)]
     np.testing.assert_allclose(cycles, np.round(cycles), atol=1e-3)
 

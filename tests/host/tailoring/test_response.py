@@ -8,9 +8,10 @@ from striate.decoders import TrainingError
 from striate.evaluation import shuffled
 from striate.paradigms import load_paradigm
 from striate.recordings import Recording, read_recording
-from striate.simulation import Participant, simulate_recording
+from striate.simulation import simulate_recording
 from striate.stimulus import Codes
 from striate.tailoring import response_function
+from tests.host.people import clear_participant
 
 LAGS_S = np.arange(100) / 250
 WAVE = np.exp(-(((LAGS_S - 0.1) / 0.02) ** 2)) * np.cos(2 * np.pi * 20 * (LAGS_S - 0.1))
@@ -48,7 +49,7 @@ def test_with_wrong_labels_nothing_is_predicted():
 
 def test_one_running_code_gives_the_same_response_as_forty():
     noise, cvep = (
-        response_function(simulate_recording(load_paradigm(name), Participant(), blocks))
+        response_function(simulate_recording(load_paradigm(name), clear_participant(), blocks))
         for name, blocks in (("noise40", 1), ("cvep30:size_deg=6", 6))
     )
     assert np.corrcoef(noise.waveform_uv, cvep.waveform_uv)[0, 1] > 0.8

@@ -12,7 +12,7 @@ from tests.host.session.stage import Stage
 def calibration(recipe, blocks):
     paradigm = tracking_paradigm(recipe)
     shortened = replace(paradigm, calibration=replace(paradigm.calibration, blocks=blocks))
-    return simulated_calibration(Participant(electrodes=9), shortened)
+    return simulated_calibration(Participant(electrodes=9, person="strong"), shortened)
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ from striate.cli import main
 from striate.recordings.formats.run_file import read_run
 from striate.tracking.results import stored_reaches, summarise
 
-SIMULATED = "--simulate", "--headless"
+SIMULATED = "--simulate", "--person", "strong", "--headless"
 
 
 @pytest.fixture

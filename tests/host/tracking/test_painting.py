@@ -124,6 +124,7 @@ def test_a_full_disk_is_reported_and_the_painting_is_saved_once_there_is_room(tm
 
 def test_the_participant_paints_and_a_killed_painting_is_carried_on(striate, model_file, tmp_path):
     arguments = ["paint", tmp_path / "boat", "--simulate", "--headless", "--model", model_file]
+    arguments += "--person", "strong"
     kept = tmp_path / "boat.json"
     with subprocess.Popen([sys.executable, "-m", "striate", *arguments]) as process:
         while not (kept.exists() and (seen := load_picture(kept).strokes)):

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from striate.tracking.results import summarise
 from striate.tracking.stimulus import Sectors, tracking_paradigm
 from striate.tracking.tasks import run_task, task_targets
 from striate.tracking.training import predictor_of, train_tracking
+from striate_native.tracker import Tracker
 from striate_protocol.model import Model
 
 
@@ -52,8 +54,8 @@ def test_sectors_cover_the_retina_between_them_except_for_a_still_centre():
 
 
 def test_the_default_is_twice_as_fast_and_the_trained_map_is_better(model, paper_model):
-    paper = fixed_task(paper_model, Participant(session=1), trials=32)
-    default = fixed_task(model, Participant(session=1), trials=32)
+    paper = fixed_task(paper_model, Participant(session=1, person="strong"), trials=32)
+    default = fixed_task(model, Participant(session=1, person="strong"), trials=32)
     assert default["success_rate"] == 1
     assert default["fitts_bps"] > 2 * paper["fitts_bps"] > 1
     assert paper["angular_error_deg"] < paper["untrained_angular_error_deg"]
@@ -65,7 +67,7 @@ def test_the_default_is_twice_as_fast_and_the_trained_map_is_better(model, paper
 def test_other_amplifiers_displays_and_a_still_centre(rate_hz, refresh_hz, still):
     paradigm = tracking_paradigm(still_centre=still, refresh_hz=refresh_hz)
     paradigm = replace(paradigm, calibration=replace(paradigm.calibration, blocks=1))
-    participant = Participant(rate_hz=rate_hz)
+    participant = Participant(rate_hz=rate_hz, person="strong")
     model = train_tracking(simulated_calibration(participant, paradigm, refresh_hz))
     assert Sectors.of(paradigm, refresh_hz).still_px == pytest.approx(20 * still)
     assert fixed_task(model, participant, refresh_hz)["success_rate"] == 1
@@ -86,14 +88,25 @@ def test_a_short_calibration_is_refused(recording, recipe):
 
 
 def test_a_calibration_without_a_response_is_refused(recording):
-    unrelated = Participant(session=9)
+    unrelated = Participant(session=9, person="strong")
     unrelated.eeg_until(0)
     noise = unrelated.eeg_until(recording.eeg_uv.shape[1] * 4_000_000)[1]
     with pytest.raises(TrainingError, match="no response"):
         train_tracking(replace(recording, eeg_uv=noise))
 
 
-def test_a_model_of_the_first_layout_still_steers():
+def released_motions():
+    """What a released model makes of 2 s of seeded noise."""
     model = Model.load(Path(__file__).with_name("layout-1.model"))
-    participant = Participant(0, model.info.channels, model.info.rate_hz, session=1)
-    assert fixed_task(model, participant, trials=3)["success_rate"] == 1
+    tracker, rate_hz = Tracker(model.arrays), model.info.rate_hz
+    tracker.begin((800, 800))
+    tracker.push(np.random.default_rng(0).normal(0, 1, (tracker.inputs, round(4 * rate_hz))))
+    return [tracker.step(k, rate_hz * (1 + k // 20), (5 * k, 0), (5 * k, 0)) for k in range(40)]
+
+
+def test_a_model_of_the_first_layout_decides_as_it_did():
+    frozen = json.loads(Path(__file__).with_name("layout-1.json").read_text())
+    for motion, (state, *numbers) in zip(released_motions(), frozen, strict=True):
+        assert motion.state == state
+        found = [*motion.velocity, *motion.aim, motion.evidence]
+        assert found == pytest.approx(numbers, rel=1e-3, abs=0.01)

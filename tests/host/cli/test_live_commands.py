@@ -8,13 +8,7 @@ from striate_native import kernels
 def test_the_demo_runs_in_the_terminal_where_there_is_no_screen(striate, monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     result = striate("demo", "--text", "be well", "--person", "strong", "--json")
-    assert (result["typed"], result["accuracy"], result["targets"]) == (
-        "be well",
-        "--person",
-        "strong",
-        1,
-        40,
-    )
+    assert (result["typed"], result["accuracy"], result["targets"]) == ("be well", 1, 40)
     assert result["simulated"] and result["kernel"] == kernels()[0] and result["itr_bpm"] > 0
 
 

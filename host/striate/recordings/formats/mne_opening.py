@@ -121,7 +121,7 @@ def _ant(path: Path, notes: list[str]) -> Any:
     """MNE's own reader also asks antio for the patient's birthday, which crashes the process
     where a file has none."""
     import mne
-    from antio import parser, read_cnt  # type: ignore[import-untyped]
+    from antio import parser, read_cnt
 
     file = read_cnt(path)
     names, units, *_ = parser.read_info(file)

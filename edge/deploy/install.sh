@@ -17,6 +17,8 @@ or to change the options: those of the last run count. Pairings, models and prof
                         usb-serial  the Pi's device port, as a serial port
                         or an address, such as serial:///dev/serial0
   --keyboard          be a USB keyboard and mouse for another computer
+  --spi               turn the Pi's SPI pins on, for a PiEEG
+  --lsl               add Lab Streaming Layer, for other amplifiers and for output
   --brainflow SOURCE  build BrainFlow from this folder in place of fetching it; "none" skips it
 END
 }
@@ -28,13 +30,15 @@ venv=$prefix/venv
 brainflow_repository=https://github.com/brainflow-dev/brainflow.git
 brainflow_version=5.24.0
 
-standalone='' keyboard='' brainflow='' links=()
+standalone='' keyboard='' spi='' lsl='' brainflow='' links=()
 
 read_options() {
     while (($#)); do
         case $1 in
         --standalone) standalone=yes ;;
         --keyboard) keyboard=yes ;;
+        --spi) spi=yes ;;
+        --lsl) lsl=yes ;;
         --link | --brainflow)
             (($# > 1)) || fail "$1 needs a value: see --help"
             if [[ $1 == --link ]]; then links+=("$2"); else brainflow=$2; fi
@@ -96,17 +100,21 @@ install_brainflow() {
         pip_install brainflow
         return
     fi
+    local tag
+    provide_memory "$work/swap"
     install_packages cmake g++ git libdbus-1-dev make pkg-config
     if [[ -n $brainflow ]]; then
         cp -r "$brainflow/." "$work/brainflow"
     else
-        git clone --quiet --depth 1 --branch "$brainflow_version" "$brainflow_repository" \
-            "$work/brainflow" ||
+        if ! tag=$(release_tag "$brainflow_repository" "$brainflow_version") ||
+            ! git clone --quiet --depth 1 --branch "$tag" "$brainflow_repository" "$work/brainflow"; then
             fail "BrainFlow's source cannot be fetched: copy it here, and give its folder to --brainflow"
+        fi
+        [[ $tag == "$brainflow_version" ]] || echo "BrainFlow has no tag $brainflow_version: using $tag"
     fi
     step "Building BrainFlow, which is slow and is done once"
     # A compiler can take most of a gigabyte, and a Zero 2 W has half of one.
-    local jobs=$(($(awk '/^MemTotal/ { print $2 }' /proc/meminfo) / 900000))
+    local jobs=$(($(memory_mb MemAvailable) / build_mb))
     jobs=$((jobs < 1 ? 1 : jobs > $(nproc) ? $(nproc) : jobs))
     if ! python3 "$work/brainflow/tools/build.py" --ble --build-periphery --num-jobs "$jobs" \
         >"$work/brainflow.log" 2>&1; then
@@ -129,6 +137,8 @@ install_striate() {
     pip_install --requirement "$deploy/requirements.txt"
     pip_install --force-reinstall --no-deps "$work"/striate-*.whl
     install_brainflow
+    # pylsl has no library for ARM, and borrows that of mne-lsl, whose own needs are left out.
+    [[ -z $lsl ]] || pip_install --no-deps pylsl mne-lsl
     if [[ -n $standalone ]]; then
         step "Installing the host's libraries"
         pip_install "$work"/striate-*.whl
@@ -158,13 +168,13 @@ read_options "$@"
 check_machine
 # Not in /tmp, which may be in memory.
 work=$(mktemp -d /var/tmp/striate.XXXXXX)
-trap 'rm -rf "$work"' EXIT
+trap '[[ ! -e $work/swap ]] || swapoff "$work/swap" || true; rm -rf "$work"' EXIT
 export TMPDIR=$work
 install_packages gcc kmod libc6-dev libusb-1.0-0 python3-dev python3-venv
 if [[ -n $standalone ]]; then
     install_packages alsa-utils dbus espeak-ng fonts-dejavu-core kbd libegl1 libfontconfig1 libgl1 \
         libgl1-mesa-dri libgles2 libpam-systemd libxrandr2 libxrender1 xauth xserver-xorg-core \
-        xserver-xorg-input-libinput
+        xserver-xorg-input-libinput fonts-lohit-deva fonts-wqy-microhei
 fi
 install_striate
 step "Setting up the services"
@@ -177,4 +187,7 @@ step "Striate is installed; check it with: striate-edge doctor"
 [[ $listen != *tls://* ]] || echo "Let a host in with: striate-edge pair"
 if [[ -n $gadget && -z $(ls -A /sys/class/udc 2>/dev/null) ]]; then
     echo "Reboot to turn the USB port into a device port."
+fi
+if [[ -n $spi && ! -e /dev/spidev0.0 ]]; then
+    echo "Reboot to turn SPI on."
 fi

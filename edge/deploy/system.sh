@@ -8,6 +8,8 @@ commands=${DESTDIR:-}/usr/local/bin
 state=${DESTDIR:-}/var/lib/striate
 boot_config=${DESTDIR:-}/boot/firmware/config.txt
 all_units=(striate-speller.service striate-screen.service striate-edge.service striate-gadget.service)
+# Compiling BrainFlow takes 610 MB at its peak.
+build_mb=900
 
 step() { echo "== $*"; }
 
@@ -77,9 +79,39 @@ write_files() {
         install -D -m 644 "$deploy/xorg.conf" "$etc/X11/xorg.conf.d/60-striate.conf"
         [[ -e $etc/striate/speller.conf ]] || install -m 644 -t "$etc/striate" "$deploy/speller.conf"
     fi
-    if [[ -n $gadget && -f $boot_config ]]; then
+    local boot=()
+    [[ -z $gadget ]] || boot+=('dtoverlay=dwc2,dr_mode=peripheral')
+    # A dtparam line belongs to the last overlay, unless an empty dtoverlay line has ended that.
+    [[ -z ${spi:-} ]] || boot+=(dtoverlay= dtparam=spi=on)
+    if [[ ${#boot[@]} -gt 0 && -f $boot_config ]]; then
         [[ -z $(tail -c 1 "$boot_config") ]] || echo >>"$boot_config"
-        printf '%s\n' '# Begin Striate: the USB port is a device port' '[all]' \
-            dtoverlay=dwc2,dr_mode=peripheral '# End Striate' >>"$boot_config"
+        printf '%s\n' '# Begin Striate' '[all]' "${boot[@]}" '# End Striate' >>"$boot_config"
+    fi
+}
+
+# release_tag REPOSITORY VERSION: that tag, or else the newest release below it.
+release_tag() {
+    {
+        git ls-remote --tags --refs "$1" | sed -n 's|.*refs/tags/\([0-9]*\.[0-9]*\.[0-9]*\)$|\1|p'
+        echo "$2.0"
+    } | sort --version-sort | grep -F -x -B 1 "$2.0" | grep -F -x -v "$2.0"
+}
+
+# memory_mb FIELD...: the sum of these in /proc/meminfo.
+memory_mb() {
+    awk -v fields=" $* " 'index(fields, " " substr($1, 1, length($1) - 1) " ") { kb += $2 }
+        END { print int(kb / 1024) }' "${DESTDIR:-}/proc/meminfo"
+}
+
+# provide_memory FILE: if there is too little to build BrainFlow, add FILE as swap.
+provide_memory() {
+    local free_mb
+    free_mb=$(memory_mb MemAvailable SwapFree)
+    ((free_mb < build_mb)) || return 0
+    step "Adding swap for the build, as only $free_mb MB of memory and swap are free"
+    if ! { fallocate --length 1G "$1" && chmod 600 "$1" && mkswap --quiet "$1" && swapon "$1"; }; then
+        rm -f "$1"
+        fail "building BrainFlow needs $build_mb MB, but $free_mb MB are free and swap cannot be" \
+            "added: free a gigabyte on the card, or add swap yourself, and run this again"
     fi
 }

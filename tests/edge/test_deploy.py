@@ -40,6 +40,7 @@ def root(tmp_path):
 
 def test_the_scripts_pass_shellcheck():
     scripts = [*DEPLOY.glob("*.sh"), *(CHECKOUT / "tests" / "emulated").glob("*.sh")]
+    scripts += (CHECKOUT / "tests").glob("*.sh")
     assert DEPLOY / "install.sh" in scripts
     done = run("shellcheck", "--external-sources", *scripts)
     assert done.returncode == 0, done.stdout
@@ -113,7 +114,46 @@ def test_the_lean_install_has_what_the_edge_imports_at_the_projects_versions():
     code = "".join(p.read_text() for name in packages for p in (CHECKOUT / name).rglob("*.py"))
     imported = set(re.findall(r"(?m)^\s*(?:import|from) (\w+)", code)) | {"cffi"}
     needed = [d for d in project if re.match(r"(?:py)?([\w-]+)", d)[1] in imported]
-    assert sorted([*lean, "brainflow"]) == sorted(needed)
+    assert sorted(lean) == sorted(d for d in needed if not d.startswith("brainflow"))
+
+
+def test_spi_is_turned_on_only_while_it_is_asked_for(root):
+    config = system(root, "spi=yes; plan '' '' usb; write_files")["boot/firmware/config.txt"]
+    assert "dr_mode=peripheral\ndtoverlay=\ndtparam=spi=on\n" in config
+    assert system(root, "plan '' ''; write_files")["boot/firmware/config.txt"] == BOOT_CONFIG
+
+
+@pytest.mark.parametrize(
+    ("wanted", "taken"), [("5.22.0", "5.22.0"), ("5.24.0", "5.22.1"), ("5.1.0", "")]
+)
+def test_a_missing_tag_gives_way_to_the_release_before_it(tmp_path, wanted, taken):
+    script = f"""cd {tmp_path}; git init -q
+        git -c user.name=t -c user.email=t@example.org commit -q --allow-empty -m t
+        for tag in 5.9.0 5.22.0 5.22.1 5.23.0-rc 6.0.0; do git tag $tag; done
+        source {DEPLOY}/system.sh; release_tag . {wanted}"""
+    done = run("bash", "-c", script)
+    assert (done.stdout.strip(), done.returncode) == (taken, 0 if taken else 1)
+
+
+@pytest.mark.parametrize(
+    ("swap_kb", "swapon", "printed"),
+    [
+        (900_000, "echo on", ""),
+        (100_000, "echo on", "\non\n"),
+        (100_000, "false", "390 MB are free"),
+    ],
+)
+def test_swap_is_added_for_the_build_or_its_lack_is_named(root, swap_kb, swapon, printed):
+    (root / "proc").mkdir()
+    memory = f"MemTotal: 9999999 kB\nMemAvailable: 300000 kB\nSwapFree: {swap_kb} kB\n"
+    (root / "proc/meminfo").write_text(memory)
+    script = f"""source {DEPLOY}/system.sh
+        fallocate() {{ touch "$3"; }}; mkswap() {{ :; }}; swapon() {{ {swapon}; }}
+        provide_memory {root}/swap"""
+    done = run("bash", "-c", script, DESTDIR=str(root))
+    assert done.returncode == (swapon == "false")
+    assert printed in done.stdout + done.stderr
+    assert (root / "swap").exists() == (printed == "\non\n")
 
 
 def test_the_gadget_and_the_rules_have_the_links_identity():

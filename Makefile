@@ -1,11 +1,16 @@
-# Each target sets up what it needs in .venv. It takes Python 3.11 or later and a C compiler.
+# Each target sets up what it needs in .venv. It takes Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 NATIVE := $(wildcard native/*.py native/src/*.[ch] native/include/striate/*.h)
 FUZZ_SECONDS ?= 600
+CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/striate-emulated
+TOOLS := $(CACHE)/tools/bin
+WITH_TOOLS := PATH="$(TOOLS):$$PATH"
+PLATFORMS := linux-x86_64 linux-aarch64 win-amd64 macos-arm64
 
-.PHONY: demo install test lint bench fuzz test-install test-usb test-arm64 test-standalone clean
+.PHONY: demo install test lint bench fuzz wheels clean
+.PHONY: test-install test-lowest test-windows test-arm64-wheel test-usb test-arm64 test-standalone
 
 demo: install
 	$(BIN)/striate demo
@@ -31,6 +36,21 @@ fuzz: .venv/test-tools
 	$(BIN)/python -m tests.fuzz.model -max_total_time=$(FUZZ_SECONDS)
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/fuzz/engine.sh $(FUZZ_SECONDS)
 
+wheels: $(PLATFORMS:%=wheel-%)
+	$(TOOLS)/python tests/wheels.py dist/*.whl
+
+wheel-%: $(TOOLS)/installed
+	STRIATE_PLATFORM=$* $(TOOLS)/python -m hatchling build --target wheel
+
+test-lowest: $(TOOLS)/installed
+	$(WITH_TOOLS) tests/lowest.sh
+
+test-windows: wheel-win-amd64
+	$(WITH_TOOLS) tests/emulated/windows.sh $(TESTS)
+
+test-arm64-wheel: wheel-linux-aarch64 wheel-linux-x86_64
+	$(WITH_TOOLS) tests/emulated/arm64_wheel.sh
+
 test-install:
 	PYTHON=$(PYTHON) tests/install.sh
 
@@ -44,10 +64,15 @@ test-standalone: install
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/emulated/standalone.sh
 
 clean:
-	rm -rf .venv build dist native/striate_native/*.so
+	rm -rf .venv build dist native/striate_native/*.so native/striate_native/_engine.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+$(TOOLS)/installed:
+	$(PYTHON) -m venv $(CACHE)/tools
+	$(TOOLS)/python -m pip --quiet install --no-compile cffi hatchling lief setuptools uv ziglang
+	@touch $@
 
 .venv/installed: pyproject.toml $(NATIVE) | $(BIN)/python
 	@echo "Installing Striate into .venv; the first time takes a few minutes."

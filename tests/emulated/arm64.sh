@@ -5,11 +5,7 @@ set -euo pipefail
 # shellcheck source-path=SCRIPTDIR
 source "$(dirname "$0")/debian.sh"
 
-eeg=${STRIATE_EEG:-$checkout/../shared/eeg}
-if [[ ! -d $eeg ]]; then
-    echo "There is no real EEG in $eeg: point STRIATE_EEG at it" >&2
-    exit 1
-fi
+eeg=$(real_eeg)
 need qemu-user-static
 new_root arm64 systemd udev python3
 add_sources aarch64 -r "$checkout/edge/deploy/requirements.txt" brainflow

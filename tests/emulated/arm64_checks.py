@@ -51,8 +51,8 @@ def decide(address, model, test, folder, seen_as):
         return device.kernel, [decisions[trial] for trial in range(test.trials)]
 
 
-def compare(root, eeg_folder, enter):
-    (folder := root / "srv" / "eeg").mkdir()
+def compare(eeg_folder, arm_edge, folder, seen_as):
+    """`arm_edge` is the command that runs file_edge.py on ARM."""
     print("recording          decoder     trials  right  same target  largest gap in confidence")
     for name, settings in CASES:
         recording = read_recording(eeg_folder / name)
@@ -60,9 +60,8 @@ def compare(root, eeg_folder, enter):
         model, test = train(recording.select(~last), settings), recording.select(last)
         with file_edge(sys.executable, HERE / "file_edge.py") as address:
             _, here = decide(address, model, test, folder, folder)
-        script = "/srv/striate/tests/emulated/file_edge.py"
-        with file_edge(*enter, f"{VENV}/python", "-P", script) as address:
-            kernel, there = decide(address, model, test, folder, "/srv/eeg")
+        with file_edge(*arm_edge) as address:
+            kernel, there = decide(address, model, test, folder, seen_as)
         pairs = list(zip(here, there, strict=True))
         same = sum((a.target, a.outcome) == (b.target, b.outcome) for a, b in pairs)
         right = sum(d.target == label for d, label in zip(there, test.labels, strict=True))
@@ -92,5 +91,7 @@ def check_doctor(root, enter):
 if __name__ == "__main__":
     root, eeg_folder = map(Path, sys.argv[1:])
     enter = [HERE / "enter.sh", root]
-    compare(root, eeg_folder, enter)
+    (shared := root / "srv" / "eeg").mkdir()
+    arm_edge = [*enter, f"{VENV}/python", "-P", "/srv/striate/tests/emulated/file_edge.py"]
+    compare(eeg_folder, arm_edge, shared, "/srv/eeg")
     check_doctor(root, enter)

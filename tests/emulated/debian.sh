@@ -2,9 +2,8 @@
 # Sourced by the scripts beside it: Debian roots to install Striate in, as on a new Pi.
 # Packages come from wherever this machine's apt and pip get theirs.
 
-here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
-checkout=$(dirname "$(dirname "$here")")
-cache=${XDG_CACHE_HOME:-$HOME/.cache}/striate-emulated
+# shellcheck source-path=SCRIPTDIR
+source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 # Raspberry Pi OS is built on this release, whose Python is the oldest that Striate runs on.
 suite=bookworm python_version=3.11
 
@@ -16,22 +15,7 @@ scratch=$(mktemp -d "$cache/run.XXXXXX")
 trap 'rm -rf --one-file-system "$scratch"' EXIT
 root=$scratch/root
 
-step() { printf '\n== %s\n' "$*"; }
-
 inside() { "$here/enter.sh" "$root" "$@"; }
-
-# need PACKAGE...: install on this machine those that it lacks.
-need() {
-    local package missing=()
-    for package; do
-        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
-            missing+=("$package")
-    done
-    if ((${#missing[@]})); then
-        apt-get update -qq
-        DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
-    fi
-}
 
 mirror() {
     # shellcheck disable=SC2016 # apt expands these

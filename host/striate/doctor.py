@@ -9,6 +9,7 @@ from typing import TypeVar
 import striate_edge.doctor
 from striate.bedside.sound.speech import synthesise
 from striate.device.routes import LocalEdge, RemoteEdge, Route
+from striate.display import DisplaySettings
 from striate.display.check import check_display
 from striate.guardian import sounds
 from striate_edge.doctor.findings import Finding, fault
@@ -31,10 +32,12 @@ _LOOSE_NS = to_ns(0.002)
 _Answer = TypeVar("_Answer", bound=m.Message)
 
 
-def examine(edge: str | None, display: bool = True) -> Iterator[Finding]:
+def examine(
+    edge: str | None, display: bool = True, settings: DisplaySettings | None = None
+) -> Iterator[Finding]:
     """Without `edge`, this machine is the edge too."""
     if display:
-        yield from (Finding("display", *remark) for remark in check_display())
+        yield from (Finding("display", *remark) for remark in check_display(settings))
     yield _check_voice()
     yield _check_sound()
     if edge is None:

@@ -50,7 +50,8 @@ class Flip:
     host_ns: int
     """When the frame went to the screen."""
     dropped: int = 0
-    """How many refreshes were missed since the previous flip."""
+    """How many refreshes were missed since the previous flip. -1 takes back one that an
+    earlier flip reported: its timestamp was a whole period late, but its frame was not."""
 
 
 class Display(Protocol):

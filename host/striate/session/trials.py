@@ -8,6 +8,7 @@ from striate.device import Decision, Event, Onset, Progress
 from striate.display import Frame
 from striate.paradigms.paradigm import OVERRUN_S
 from striate.session.frame_loop import FrameLoop, Stopped
+from striate_protocol.messages import Weighing
 
 Painter = Callable[[int | None, int | None], Frame]
 """The frame for (step, leading target), as `SpellerView.frame` takes them."""
@@ -50,6 +51,7 @@ def show_trial(
     decode: bool,
     prior: Floats | None = None,
     overrun_s: float = OVERRUN_S,
+    weighing: Weighing | None = None,
 ) -> Trial:
     """Show the shift and the flicker, which ends early on a decision or when the trial is void.
 
@@ -60,7 +62,9 @@ def show_trial(
     for step in range(-round(shift_s * refresh_hz), 0):
         loop.show(paint(step, None))
     loop.show(paint(0, None))
-    number = loop.edge.announce(loop.host_ns, stimulus_s + _TAIL_S, decode=decode, prior=prior)
+    number = loop.edge.announce(
+        loop.host_ns, stimulus_s + _TAIL_S, decode=decode, prior=prior, weighing=weighing
+    )
     trial = Trial(number, frames=1)
     loop.log("onset", trial=trial.number)
     try:
@@ -82,7 +86,7 @@ def _flicker(loop: FrameLoop, paint: Painter, trial: Trial, frames: int) -> str:
         # Skipping as many steps as were missed keeps the rest of the trial in phase. The frames
         # that were held over are wrong all the same, and so is the one that came late.
         trial.frames += 1 + dropped
-        spoiled += dropped + 1 if dropped else 0
+        spoiled += max(dropped + 1, 1) if dropped else 0
     if not loop.health.ok:
         return loop.health.reason
     if spoiled > _MOST_SPOILED * trial.frames:
@@ -97,12 +101,13 @@ def select(
     window_s: float,
     prior: Floats | None = None,
     on_onset: Callable[[Onset], None] = lambda _: None,
+    weighing: Weighing | None = None,
 ) -> Decision:
     """Run one decoded trial to its decision, which is void if anything spoiled the trial.
 
     `on_onset` learns where in the EEG a trial lay, before its decision is returned.
     """
-    trial = show_trial(loop, paint, shift_s, window_s, decode=True, prior=prior)
+    trial = show_trial(loop, paint, shift_s, window_s, decode=True, prior=prior, weighing=weighing)
     if trial.void:
         trial.decision = Decision(trial.number, None, "void", trial.void, 0.0, 0.0)
     runs_on = paint(-1, None).flickering

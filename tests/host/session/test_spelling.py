@@ -2,10 +2,12 @@ import resource
 import signal
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 
 from striate.decoders import TrainSettings, train
 from striate.display import Frame
+from striate.display.refresh import FlipCounter
 from striate.recordings.formats.run_file import read_run
 from striate.session.calibration import calibrate
 from striate.session.spelling import spell
@@ -60,6 +62,23 @@ def test_a_spoiled_trial_gives_no_letter_and_spelling_goes_on(stage, model, faul
     stage.interrupt_after(frame, fail, mend)
     spelling = spell(stage.loop, stage.view, model, KEYS)
     assert spelling.typed == TEXT and spelling.unanswered >= 1
+
+
+def test_late_timestamps_change_no_frame_and_no_letter_and_lost_frames_still_void(stage, model):
+    display, counter, random = stage.display, FlipCounter(60), np.random.default_rng(0)
+    show, flips = display.show, []
+
+    def stamped_late(frame):
+        true = show(frame)
+        late = random.choice([0, 0, 0, 0.2, 0.6, 0.9]) * (len(flips) > 0)
+        flips.append((true, counter.count(true.host_ns + to_ns(late / 60), frame.flickering)))
+        return flips[-1][1]
+
+    display.show = stamped_late
+    display.after(100, lambda: display.drop(9))
+    spelling = spell(stage.loop, stage.view, model, KEYS)
+    assert (spelling.typed, spelling.unanswered) == (TEXT, 1)
+    assert all(a.dropped == b.dropped and abs(a.host_ns - b.host_ns) < 1000 for a, b in flips)
 
 
 @pytest.mark.parametrize("fault", ["flat", "railed"])

@@ -28,6 +28,9 @@ _NOISE_S = 1.2
 _USUAL_FRAME_HZ = 60.0
 _BACK_TO_BACK_S = 0.02
 _MOST_FOLDS = 4
+_FINE_FOLDS = 6
+"""For a model that answers only when sure. Fits to half of a short calibration are so much worse
+than the whole one that their scores would make it far too doubtful."""
 _ENOUGH_HELD_OUT = 120
 
 
@@ -131,7 +134,19 @@ def _inner_folds(data: TrainingSet) -> Iterator[tuple[Bools, Bools]]:
     """Which trials train and which are tested, until enough have been."""
     gazing, tried = data.labels != NO_TARGET, 0
     blocks = in_blocks(data.recording).blocks
-    for training, tested in folds(blocks, most=_MOST_FOLDS) if np.ptp(blocks) else []:
+    count, most = len(np.unique(blocks)), _MOST_FOLDS
+    if 1 < count < _MOST_FOLDS and data.settings.stopping == "confident":
+        blocks, most = _in_parts(blocks, _FINE_FOLDS // count), _FINE_FOLDS
+    for training, tested in folds(blocks, most=most) if np.ptp(blocks) else []:
         if tried < _ENOUGH_HELD_OUT and gazing[training].any():
             tried += tested.sum()
             yield training, tested
+
+
+def _in_parts(blocks: Ints, parts: int) -> Ints:
+    """Each block cut into so many, of trials that follow one another."""
+    cut = np.empty_like(blocks)
+    for block in np.unique(blocks):
+        own = np.flatnonzero(blocks == block)
+        cut[own] = parts * block + parts * np.arange(len(own)) // len(own)
+    return cut

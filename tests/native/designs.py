@@ -109,6 +109,11 @@ def with_probabilities(shape, rng):
     )
 
 
+def with_weighing(shape, rng):
+    gains = rng.uniform(0.5, 1, shape.checkpoints)
+    return replace(design("likelihood", shape, rng), head=Probabilities(), gains=gains)
+
+
 def with_dsgat(shape, rng):
     blocks, corners, slots, heads, steps = (shape.targets + 1) // 2, 4, 5, 2, shape.checkpoints
     targets = rng.permutation(blocks * corners)[:-1]

@@ -12,7 +12,7 @@ import numpy as np
 
 from tests.native import designs, tracker_oracle
 
-Call = IntEnum("Call", "PUSH START SURVEY SCORES PROBABILITIES EPOCH RESET CANCEL", start=0)
+Call = IntEnum("Call", "PUSH START SURVEY SCORES PROBABILITIES EPOCH RESET CANCEL WEIGH EVIDENCE", start=0)
 DTYPES = [np.int32, np.float32, np.float64]
 SIZES = 32
 
@@ -37,7 +37,10 @@ def push(eeg, most_bytes=None):
 
 
 def ask(call, onset=0.0, number=0, length=0):
-    """`number` is a window or an epoch's first sample. With a `length`, a prior is passed."""
+    """`number` is a window or an epoch's first sample. With a `length`, a prior is passed.
+
+    A weighed trial has `length` shifts, a sample apart.
+    """
     return struct.pack("<BdiB", call, onset, number, length) + block(np.array([1.0, 3.0]))
 
 
@@ -52,6 +55,8 @@ def tour(design, eeg, most_bytes=None):
         ask(Call.EPOCH, 9.5, -20, 200),
         ask(Call.SURVEY, 3, length=1),
         ask(Call.PROBABILITIES),
+        ask(Call.WEIGH, 4.5, window, 41),
+        ask(Call.EVIDENCE),
         ask(Call.RESET),
         ask(Call.SCORES, number=window),
         ask(Call.CANCEL),
@@ -77,6 +82,7 @@ def write_seeds(folder):
     ):
         found = {kind: designs.design(kind, shape, rng) for kind in designs.KINDS}
         found["probabilities"] = designs.with_probabilities(shape, rng)
+        found["weighed"] = designs.with_weighing(shape, rng)
         found["dsgat"] = designs.with_dsgat(shape, rng)
         for name, design in found.items():
             (folder / f"{name}-{index}").write_bytes(tour(design, designs.eeg(shape, rng), 144))

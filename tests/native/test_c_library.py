@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from striate_native import kernels
+from striate_native import Engine, kernels
 from tests.native import designs, oracle, scripts, toolchain, tracker_oracle
 from tests.native.scripts import Call
 
@@ -60,6 +60,19 @@ def test_heads_agree_with_the_oracle_on_neon(emulated, make):
     design, eeg = make(SHAPES[1], rng), designs.eeg(SHAPES[1], rng)
     found = answer(emulated, "neon", design, eeg, [50], scripts.ask(Call.PROBABILITIES))
     np.testing.assert_allclose(found, oracle.final_probabilities(design, eeg, 20.4), atol=1e-4)
+
+
+def test_a_weighed_trial_scores_alike_on_every_kernel(sanitized, emulated):
+    rng, shape = np.random.default_rng(2), SHAPES[1]
+    design, eeg = designs.with_weighing(shape, rng), designs.eeg(shape, rng)
+    engine = Engine(design.arrays())
+    engine.weigh(20.4, np.arange(-20, 21), np.zeros((41, shape.targets)), 0, 2, longest=0)
+    engine.push(eeg)
+    wanted = engine.evidence().ravel()
+    question = scripts.ask(Call.WEIGH, 20.4, 0, 41) + scripts.ask(Call.EVIDENCE)
+    for build, kernel in (emulated, "neon"), *((sanitized, name) for name in kernels()):
+        found = answer(build, kernel, design, eeg, [50], question)
+        np.testing.assert_allclose(found, wanted, atol=1e-4 * np.abs(wanted).max())
 
 
 @pytest.mark.parametrize("shape", tracker_oracle.SHAPES)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from striate_native import Engine, EngineError, Outcome, Probabilities, kernels
+from striate_native import Engine, EngineError, Outcome, kernels
 from tests.native import designs, oracle
 
 SHAPE = designs.Shape(targets=13, window=83)
@@ -15,9 +15,7 @@ NEVER = 2.0
 
 def made(seed, shape=SHAPE):
     rng = np.random.default_rng(seed)
-    design = designs.design("likelihood", shape, rng)
-    gains = rng.uniform(0.5, 1, shape.checkpoints)
-    return replace(design, head=Probabilities(), gains=gains), designs.eeg(shape, rng), rng
+    return designs.with_weighing(shape, rng), designs.eeg(shape, rng), rng
 
 
 def reshaped(design, change):

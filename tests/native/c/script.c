@@ -9,8 +9,8 @@
 #include "striate/front.h"
 #include "striate/tracker.h"
 
-enum { PUSH, START, SURVEY, SCORES, PROBABILITIES, EPOCH, RESET, CANCEL, CALLS };
-enum { SIZES = 32, MAX_ELEMENTS = 1 << 20, MAX_CALLS = 512, MAX_EPOCH = 256 };
+enum { PUSH, START, SURVEY, SCORES, PROBABILITIES, EPOCH, RESET, CANCEL, WEIGH, EVIDENCE, CALLS };
+enum { SIZES = 32, MAX_ELEMENTS = 1 << 20, MAX_CALLS = 512, MAX_EPOCH = 256, MAX_SHIFTS = 41 };
 
 int script_is_streaming;
 
@@ -104,10 +104,16 @@ static void ask(session *run, int call) {
     int sizes[CALLS] = {[SURVEY] = info->checkpoint_count * info->columns,
                         [SCORES] = info->columns,
                         [PROBABILITIES] = info->targets + 1,
-                        [EPOCH] = info->inputs * length};
+                        [EPOCH] = info->inputs * length,
+                        [EVIDENCE] = MAX_SHIFTS * info->targets};
     float *values = blank(sizes[call]);
     float *more = blank(sizes[call] * (call == EPOCH ? 1 : info->branches));
     int64_t index;
+    double shifts[UINT8_MAX];
+    float *log_prior = blank(length * info->targets);
+    for (int s = 0; s < length; s++) shifts[s] = weights[0] * (s - length / 2);
+    for (int i = 0; i < length * info->targets; i++) log_prior[i] = (float)weights[i % info->targets];
+    striate_weighing weighing = {length, shifts, log_prior, 0, 0.99f, first};
     memcpy(&index, &onset, sizeof index);
 
     script_is_streaming = 1;
@@ -117,6 +123,8 @@ static void ask(session *run, int call) {
     if (call == PROBABILITIES) striate_engine_probabilities(engine, values);
     if (call == EPOCH) striate_engine_epoch(engine, first, length, more);
     if (call == EPOCH) striate_front_epoch(run->front, onset, first, length, values);
+    if (call == WEIGH) striate_engine_weigh(engine, onset, &weighing);
+    if (call == EVIDENCE) striate_engine_evidence(engine, values);
     if (call == RESET) striate_engine_reset(engine, index);
     if (call == CANCEL) striate_engine_cancel(engine);
     script_is_streaming = 0;
@@ -124,6 +132,7 @@ static void ask(session *run, int call) {
     if (run->out) fwrite(values, sizeof *values, (size_t)sizes[call], run->out);
     free(values);
     free(more);
+    free(log_prior);
     free(weights);
 }
 

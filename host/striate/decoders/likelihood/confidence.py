@@ -72,7 +72,7 @@ class Outlook:
 def fit_rule(held_out: HeldOut, settings: TrainSettings) -> Rule:
     """With a fixed window the rule has only the last look."""
     gazing = held_out.gazing()
-    gains = _gains(gazing)
+    gains = fitted_gains(gazing)
     thresholds = np.full(len(gains), _level(gazing, gains, settings))
     if settings.stopping != "confident":
         thresholds[-1] = 0
@@ -91,7 +91,7 @@ def outlook_of(held_out: HeldOut, settings: TrainSettings) -> Outlook:
     gazing = held_out.gazing()
     if not len(gazing.labels):
         return Outlook(0.0, float(held_out.windows_s[-1]), 0)
-    gains = _gains(gazing)
+    gains = fitted_gains(gazing)
     right, seconds = gazing.answers(gains, _level(gazing, gains, settings))
     return Outlook(float(right.mean()), float(seconds.mean()), len(right))
 
@@ -124,7 +124,7 @@ def _level(gazing: HeldOut, gains: Floats, settings: TrainSettings) -> float:
     return float(_LEVELS[ndimage.gaussian_filter1d(rates, 3, mode="nearest").argmax()])
 
 
-def _gains(gazing: HeldOut) -> Floats:
+def fitted_gains(gazing: HeldOut) -> Floats:
     """(looks,) the power law in the window's length that makes the labels likeliest."""
     scores, sizes = gazing.scores, gazing.sizes
     trial, look = np.nonzero(np.isfinite(scores[..., 0]))

@@ -1,6 +1,7 @@
 """From a calibration to a model."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from striate.decoders import windows
 from striate.decoders.calibration import TrainingSet, prepare
 from striate.decoders.folds import folds, in_blocks
 from striate.decoders.likelihood import compiling, noise
-from striate.decoders.likelihood.confidence import HeldOut, Outlook, fit_rule, outlook_of
+from striate.decoders.likelihood.confidence import HeldOut, Outlook, fit_rule, fitted_gains, outlook_of
 from striate.decoders.likelihood.evidence import Rows, condensed
 from striate.decoders.likelihood.features import Flicker, features
 from striate.decoders.likelihood.memory import Memory
@@ -59,6 +60,12 @@ def outlook(recording: Recording, settings: TrainSettings | None = None) -> Outl
     """How well a calibration would spell as it stands. One block, or part of one, is enough."""
     settings = settings or TrainSettings()
     return outlook_of(_learn(recording, settings)[3], settings)
+
+
+def held_out_scores(recording: Recording, settings: TrainSettings) -> HeldOut:
+    """Scaled as the model's would be, so that they are log-likelihood ratios."""
+    held_out = _learn(recording, settings)[3]
+    return replace(held_out, scores=held_out.scores * fitted_gains(held_out.gazing())[:, None])
 
 
 def _learn(

@@ -12,7 +12,9 @@ import numpy as np
 
 from tests.native import designs, tracker_oracle
 
-Call = IntEnum("Call", "PUSH START SURVEY SCORES PROBABILITIES EPOCH RESET CANCEL WEIGH EVIDENCE", start=0)
+Call = IntEnum(
+    "Call", "PUSH START SURVEY SCORES PROBABILITIES EPOCH RESET CANCEL WEIGH EVIDENCE", start=0
+)
 DTYPES = [np.int32, np.float32, np.float64]
 SIZES = 32
 

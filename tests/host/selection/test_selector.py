@@ -193,7 +193,8 @@ def test_an_edge_that_gives_no_scores_decides_each_look_alone():
 
 
 @pytest.mark.parametrize(
-    "scores", [b"", b"odd", m.pack_table(np.zeros((29, 3))), m.pack_table(np.full((29, 16), np.nan))]
+    "scores",
+    [b"", b"odd", m.pack_table(np.zeros((29, 3))), m.pack_table(np.full((29, 16), np.nan))],
 )
 def test_damaged_scores_make_a_void_look(scores):
     assert Selector(KEYS).hear(m.Evidence(0, 3, "selected", scores=scores)).outcome == "void"

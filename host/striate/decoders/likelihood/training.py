@@ -10,7 +10,13 @@ from striate.decoders import windows
 from striate.decoders.calibration import TrainingSet, prepare
 from striate.decoders.folds import folds, in_blocks
 from striate.decoders.likelihood import compiling, noise
-from striate.decoders.likelihood.confidence import HeldOut, Outlook, fit_rule, fitted_gains, outlook_of
+from striate.decoders.likelihood.confidence import (
+    HeldOut,
+    Outlook,
+    fit_rule,
+    fitted_gains,
+    outlook_of,
+)
 from striate.decoders.likelihood.evidence import Rows, condensed
 from striate.decoders.likelihood.features import Flicker, features
 from striate.decoders.likelihood.memory import Memory

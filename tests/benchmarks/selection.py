@@ -1,0 +1,178 @@
+"""The selection loop on real EEG, and on simulated people who rest or change their mind.
+
+python -m tests.benchmarks.selection $STRIATE_EEG [people] [shifts] [rest] [hours] [minds]
+"""
+
+import sys
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from striate.bedside.boards.layout import keyboard_layout
+from striate.decoders import train
+from striate.display import SpellerView
+from striate.recordings import NO_TARGET, read_recording
+from striate.rehearsal import rehearse
+from striate.rehearsal.players import EnginePlayer, Excerpt
+from striate.selection import Selector, training_settings
+from striate.selection.learning import WINDOW_S
+from striate.simulation import Participant
+from striate.simulation.recording import simulate_recording
+from striate_protocol.clock import to_ns
+
+SETS = "cyton32-plain", "cyton32-redgreen", "dry32", "cyton9", "cyton4", "ganglion25"
+STRONG_SETS = "jfpm12", "gold20"
+PAUSE_FRAMES, LOOK_FRAMES = 30, 132
+
+
+def recordings(folder, name):
+    return [read_recording(path) for path in sorted(folder.glob(f"{name}*.npz"))]
+
+
+@cache
+def calibrated(folder, name):
+    """Each recording of a set, with the model of its first two blocks and its other trials."""
+    found = []
+    for recording in recordings(folder, name):
+        calibration, rest = (recording.select((recording.blocks < 2) == b) for b in (True, False))
+        latency_s = 0 if name == "dry32" else 0.14
+        held_s = recording.duration_s - (0 if recording.continuous else latency_s)
+        found.append(
+            (train(calibration, training_settings(min(WINDOW_S, held_s), latency_s)), rest)
+        )
+    return found
+
+
+def summary(results):
+    looks, right, wrong = (sum(getattr(r, n) for r in results) for n in ("looks", "right", "wrong"))
+    rate = np.mean([result.bits_per_min for result in results])
+    return f"{looks} looks, {right} right, {wrong} wrong, {rate:.0f} bits/min"
+
+
+def each_look_alone(model, rest):
+    """By the model's own rule, 98% sure with the idle test, and with no adaptation."""
+    arrays = model.for_edge().arrays
+    weigh, Selector.plan = Selector.plan, lambda *call: replace(weigh(*call), weighing=None)
+    try:
+        return rehearse(rest, 0, model=replace(model, arrays=arrays))
+    finally:
+        Selector.plan = weigh
+
+
+def people(folder):
+    for name in *SETS, *STRONG_SETS:
+        carried = [
+            rehearse(recording, latency_s=0 if name == "dry32" else None)
+            for recording in recordings(folder, name)
+        ]
+        alone = [each_look_alone(*pair) for pair in calibrated(folder, name)]
+        print(f"{name}: {summary(carried)}; each look alone: {summary(alone)}", flush=True)
+
+
+def shifts(folder):
+    for name in STRONG_SETS:
+        for ms in 8, 17, -17:
+            results = []
+            for model, rest in calibrated(folder, name):
+                onsets = rest.onsets + round(ms / 1000 * rest.rate_hz)
+                results.append(rehearse(replace(rest, onsets=onsets), 0, model=model))
+            print(f"{name}, onsets moved by {ms} ms: {summary(results)}", flush=True)
+
+
+def rest(folder):
+    def report(name, results):
+        false, looks = (
+            sum(getattr(r, n) for r in results) for n in ("false_selections", "idle_looks")
+        )
+        print(f"{name}: {false} selections in {looks} looks at nothing", flush=True)
+
+    report("rest3", [rehearse(recording, 1) for recording in recordings(folder, "rest3")])
+    for name, starts_s, seconds in (
+        ("cyton32-plain", [1.3], 0.55),
+        ("cyton32-redgreen", [1.4, 2.4], 1.2),
+    ):
+        ((model, _),), (whole,) = calibrated(folder, name), recordings(folder, name)
+        onsets = np.add.outer(whole.onsets, np.multiply(starts_s, whole.rate_hz)).ravel()
+        none = np.full(len(onsets), NO_TARGET)
+        pauses = replace(whole, onsets=onsets, labels=none, blocks=none + 1, duration_s=seconds)
+        report(f"{name}'s pauses", [rehearse(pauses, 0, model=model)])
+
+
+@cache
+def bedside_model(person):
+    participant = Participant(person=person)
+    calibration = simulate_recording(
+        keyboard_layout().paradigm, participant, 2, stimulus_s=WINDOW_S
+    )
+    return train(calibration, training_settings())
+
+
+class Sitting:
+    """A calibrated simulated person before the 48 keys, with no frame loop and no link."""
+
+    def __init__(self, person):
+        self.participant, self.player = Participant(person=person, session=1), EnginePlayer()
+        self.player.load(bedside_model(person))
+        self.view = SpellerView(keyboard_layout().paradigm, 60)
+        self.selector, self.flips = Selector(48, reassigns=True), 0
+        self.participant.eeg_until(0)
+
+    def look(self, turns=None):
+        """`turns` names the key to turn to at some steps. With None no frame is shown at all."""
+        plan, participant = self.selector.plan(), self.participant
+        for step in range(-PAUSE_FRAMES, LOOK_FRAMES) if turns is not None else ():
+            if step in turns:
+                participant.look_at(self.view.paradigm.targets[turns[step]].gaze_deg)
+            frame = self.view.frame(step if step < LOOK_FRAMES - 6 else None)
+            host_ns = to_ns((self.flips + PAUSE_FRAMES + step) / 60)
+            participant.see(replace(frame, luminance=frame.luminance[plan.codes]), host_ns)
+        self.flips += PAUSE_FRAMES + LOOK_FRAMES
+        eeg_uv = participant.eeg_until(to_ns(self.flips / 60))[1]
+        rate_hz = participant.rate_hz
+        played = Excerpt(eeg_uv, PAUSE_FRAMES / 60 * rate_hz, rate_hz)
+        return self.selector.hear(self.player.look(played, plan))
+
+
+def hours(_):
+    for person in "weak", "typical":
+        sitting, outcomes = Sitting(person), []
+        while sitting.flips < 10 * 3600 * 60:
+            outcomes.append(sitting.look().outcome)
+        counts = {outcome: outcomes.count(outcome) for outcome in ("selected", "void")}
+        print(f"{person}, ten simulated idle hours: {counts} of {len(outcomes)} looks", flush=True)
+
+
+def minds(_, cases=200):
+    """They turn to another key at any moment of the first two looks, or of the pause between."""
+    for person in "weak", "typical":
+        sitting, random, ends = Sitting(person), np.random.default_rng(0), []
+        gaze_frames = round(60 * sitting.participant.traits.gaze_delay_s)
+        while len(ends) < cases:
+            first, second = random.choice(48, 2, replace=False)
+            # The eyes move one gaze delay after the wish.
+            last = 2 * LOOK_FRAMES + PAUSE_FRAMES if person == "weak" else LOOK_FRAMES // 3
+            moved = random.integers(last)
+            turn_look, turn = divmod(moved - gaze_frames + PAUSE_FRAMES, PAUSE_FRAMES + LOOK_FRAMES)
+            sitting.selector.begin()
+            for look in range(12):
+                turns = {-PAUSE_FRAMES: first} if look == 0 else {}
+                verdict = sitting.look(
+                    turns | ({turn - PAUSE_FRAMES: second} if look == turn_look else {})
+                )
+                if verdict.key is not None:
+                    sitting.selector.accept()
+                    # The window ends a visual latency after the last light that it answers to.
+                    if look * (PAUSE_FRAMES + LOOK_FRAMES) + 60 * verdict.window_s > moved:
+                        ends.append((verdict.key == first, verdict.key == second))
+                    break
+        firsts, seconds = np.sum(ends, axis=0)
+        print(
+            f"{person}, simulated: first key {firsts}, second key {seconds} of {cases}", flush=True
+        )
+
+
+if __name__ == "__main__":
+    for part in sys.argv[2:] or ("people", "shifts", "rest", "hours", "minds"):
+        globals()[part](Path(sys.argv[1]))

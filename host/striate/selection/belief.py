@@ -29,6 +29,7 @@ _JITTER_S = 0.0015
 _DRIFT_S = 0.0008
 _JUMP = 0.001
 """The chance, between two looks, that the latency takes any new value."""
+_MOST_DOUBT_ON_RETURN = 0.05
 _FIRST_SPREAD_S = 0.002
 _FIRST_DOUBT = 0.1
 _SHIFT_TRUST = 0.5
@@ -109,11 +110,12 @@ class Belief:
 
     def next(self, prior: Floats, idle_looks: int) -> tuple[Self, Floats]:
         """Before the next look; and for each key, were it meant then, the chance that it is now."""
-        joint = doubted(_DRIFT.T @ self.joint, _JUMP)
-        keys, nothing = joint[:, :-1], joint[:, -1]
-        returning = max(_RETURN * _RETURN_FADING**idle_looks, _LEAST_RETURN) * nothing
+        # The latency stands still while nobody looks, or a night's rest would leave it unknown.
+        keys, nothing = doubted(_DRIFT.T @ self.joint[:, :-1], _JUMP), self.joint[:, -1]
+        share = max(_RETURN * _RETURN_FADING**idle_looks, _LEAST_RETURN)
+        returning = share * doubted(nothing, min(_JUMP * idle_looks, _MOST_DOUBT_ON_RETURN))
         meaning = keys.sum(axis=1)
         stayed = (1 - _CHANGE - _LEAVE) * keys
         keys = stayed + np.outer(_CHANGE * meaning + returning, prior)
-        moved = np.column_stack([keys, nothing - returning + _LEAVE * meaning])
+        moved = np.column_stack([keys, (1 - share) * nothing + _LEAVE * meaning])
         return type(self)(moved), stayed.sum(axis=0) / np.maximum(keys.sum(axis=0), 1e-300)

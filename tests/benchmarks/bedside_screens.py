@@ -78,7 +78,7 @@ def failed_check(ward, picture):
     yield from picture("check", "A short check", "enter")
     yield from picture("check-failed", "not passed", "enter")
     yield from ward.answer("marked in red", "enter")
-    with patch("striate.bedside.setup.calibration.HOPELESS_SHARE", 0):
+    with patch("striate.selection.forecast._HOPELESS_SHARE", 0):
         yield from picture("block", "is done", "f")
     yield from picture("not-good-enough", "Not good enough")
 

@@ -16,7 +16,6 @@ from striate.bedside.setup import amplifier, calibration
 from striate.bedside.setup.board_choice import RECOMMENDED, model_for_board, with_board
 from striate.bedside.setup.settings_page import edit_settings
 from striate.bedside.setup.short_check import short_check
-from striate.bedside.signal.decoding import Decoder
 from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
 from striate.bedside.signal.supervisor import TrialSupervisor
 from striate.bedside.sound.recorded import keep_recordings
@@ -28,6 +27,7 @@ from striate.display.frame import RED
 from striate.guardian.client import Guardian
 from striate.guardian.marks import Marks
 from striate.outlet import Publish
+from striate.selection import Decoder
 from striate.session.frame_loop import Stopped
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
@@ -250,7 +250,9 @@ class Flow:
         recording = DayRecording(console, profile, profile.layout.paradigm.spec, asked)
         with ExitStack() as stack, closing(recording):
             recording.start()
-            supervisor = TrialSupervisor(console, decoder, monitor, history, recording.check)
+            supervisor = TrialSupervisor(
+                console, decoder, monitor, history, recording.check, profile.layout
+            )
             stack.enter_context(console.listening(supervisor.hear))
             spelling = SpellingLoop(
                 console, profile, composer, supervisor, self._publish, self._hooks

@@ -96,17 +96,20 @@ class BedsideState:
         self.answers += event in (Event.ANSWER, Event.WITHDRAW)
         self.breaks += event in _BREAKS or event in _LEFT
 
-    def select(self, key: int, needs_confirming: bool) -> bool:
-        """Whether the key acts now. The first key after a look away needs confirming too."""
+    def select(self, key: int, needs_confirming: bool, looks: int = 1) -> bool:
+        """Whether the key acts now. So many `looks` have led to it since the last look away.
+
+        The first key after a look away needs confirming too, unless it took several looks.
+        """
         if Screen.PAUSED in self or not (Keys.SELECTING in self or Keys.CONFIRMING in self):
             return False
-        acts = key == self.armed or not (needs_confirming or self._looked_away)
+        acts = key == self.armed or not (needs_confirming or (self._looked_away and looks < 2))
         self.armed, self._tries = key, CONFIRM_TRIES
         self.fire(Event.ACT if acts else Event.ARM)
         return acts
 
     def miss(self, looked_away: bool) -> None:
-        """A look selected nothing."""
+        """A look selected nothing, and brought the armed key no nearer."""
         self._looked_away |= looked_away
         self._tries -= 1
         if looked_away or self._tries <= 0:

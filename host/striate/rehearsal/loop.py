@@ -88,6 +88,7 @@ def rehearse(
     progress: Progress = lambda done, total: None,
 ) -> Rehearsal:
     """The first blocks calibrate, or adapt `model`. With `device` the looks run in real time."""
+    TrainSettings(window_s=window_s, latency_s=latency_s or 0)  # refuses what is out of range
     calibration, rest = _split(recording, calibration_blocks)
     if model is not None and latency_s not in (None, model.info.latency_s):
         raise StriateError(

@@ -27,15 +27,31 @@ _LAPSE = 0.05
 _JITTER_S = 0.0015
 """Of a single look about the lasting shift."""
 _DRIFT_S = 0.0008
-_JUMP = 0.001
-"""The chance, between two looks, that the latency takes any new value."""
 _MOST_DOUBT_ON_RETURN = 0.05
 _FIRST_SPREAD_S = 0.002
 _FIRST_DOUBT = 0.1
-_SHIFT_TRUST = 0.5
-"""The power to which a look's support for a shift is raised. A neighbour's template, shifted, is
-a second estimate of the same response. Where it happens to be the better one it wins every look at
-that key, and those looks are no independent proof that the latency has moved."""
+
+
+@dataclass(frozen=True)
+class Latency:
+    """How readily a change of the latency is believed."""
+
+    jump: float
+    """The chance, between two looks, that it takes any new value."""
+    trust: float
+    """The power to which a look's support for a shift is raised."""
+    to_confirm: float
+    """The chance of a jump that a confirmation starts with."""
+    to_end_early: float
+    """The same, for ending a look early: in a short window a late response is most like a
+    neighbouring key's, so the look goes on until the two differ."""
+
+
+FIXED_CODES = Latency(jump=0.001, trust=0.5, to_confirm=0.02, to_end_early=0.1)
+"""A neighbour's template, shifted, is a second estimate of the same response. Where it happens to
+be the better one it wins every look at that key, so those looks are no independent proof."""
+CHANGING_CODES = Latency(jump=0.02, trust=1.0, to_confirm=0.2, to_end_early=0.3)
+"""With other codes at each look, one more look settles any doubt."""
 
 
 def _blur(spread_s: float) -> Floats:
@@ -87,12 +103,17 @@ class Belief:
         joint = self.joint * likelihoods[:, None]
         return type(self)(joint / joint.sum())
 
-    def weights(self) -> tuple[Floats, float]:
-        """(shifts, keys) that the next look shows such a response, and that it shows none."""
-        responding = (1 - _LAPSE) * _JITTER.T @ self.joint[:, :-1]
-        return responding, 1 - float(responding.sum())
+    def weights(self, doubt: float) -> tuple[Floats, float]:
+        """(shifts, keys) that the next look shows such a response, and that it shows none.
 
-    def after(self, scores: Floats) -> tuple[Self, Floats]:
+        With the chance `doubt` the latency is any, and the keys are more alike.
+        """
+        responding = (1 - _LAPSE) * _JITTER.T @ self.joint[:, :-1]
+        total, keys = float(responding.sum()), responding.sum(axis=0)
+        anyhow = np.sqrt(keys) / np.sqrt(keys).sum() * total / len(SHIFTS_S)
+        return (1 - doubt) * responding + doubt * anyhow, 1 - total
+
+    def after(self, scores: Floats, latency: Latency) -> tuple[Self, Floats]:
         """Given a look's (shifts, keys) scores; and for each key, were it meant, the chance that
         the look shows a response to it.
         """
@@ -105,15 +126,15 @@ class Belief:
         joint[:, :-1] = responding + _LAPSE * joint[:, :-1]
         seen = responding.sum(axis=0) / np.maximum(joint[:, :-1].sum(axis=0), 1e-300)
         support = joint.sum(axis=1) / np.maximum(self.shifts, 1e-300)
-        joint *= np.maximum(support, 1e-300)[:, None] ** (_SHIFT_TRUST - 1)
+        joint *= np.maximum(support, 1e-300)[:, None] ** (latency.trust - 1)
         return type(self)(joint / joint.sum()), seen
 
-    def next(self, prior: Floats, idle_looks: int) -> tuple[Self, Floats]:
+    def next(self, prior: Floats, idle_looks: int, latency: Latency) -> tuple[Self, Floats]:
         """Before the next look; and for each key, were it meant then, the chance that it is now."""
         # The latency stands still while nobody looks, or a night's rest would leave it unknown.
-        keys, nothing = doubted(_DRIFT.T @ self.joint[:, :-1], _JUMP), self.joint[:, -1]
+        keys, nothing = doubted(_DRIFT.T @ self.joint[:, :-1], latency.jump), self.joint[:, -1]
         share = max(_RETURN * _RETURN_FADING**idle_looks, _LEAST_RETURN)
-        returning = share * doubted(nothing, min(_JUMP * idle_looks, _MOST_DOUBT_ON_RETURN))
+        returning = share * doubted(nothing, min(latency.jump * idle_looks, _MOST_DOUBT_ON_RETURN))
         meaning = keys.sum(axis=1)
         stayed = (1 - _CHANGE - _LEAVE) * keys
         keys = stayed + np.outer(_CHANGE * meaning + returning, prior)

@@ -7,7 +7,14 @@ from typing import Literal
 import numpy as np
 
 from striate.arrays import Floats, Ints
-from striate.selection.belief import SHIFTS_S, Belief, doubted, first_shifts
+from striate.selection.belief import (
+    CHANGING_CODES,
+    FIXED_CODES,
+    SHIFTS_S,
+    Belief,
+    doubted,
+    first_shifts,
+)
 from striate.selection.learning import Judge, Learner, Look
 from striate_protocol import messages as m
 
@@ -15,18 +22,21 @@ Purpose = Literal["choose", "confirm", "wake"]
 
 SURE = 0.95
 """A key is selected once it is this likely at the end of a look."""
-FRUITLESS_BEFORE_RESET = 16
+RECENT_LOOKS = 24
+FRUITLESS_BEFORE_RESET, FRUITLESS_BEFORE_TROUBLE = 16, 22
 
-_SURE_EARLY = 0.99
+_SURE_EARLY = 0.985
 """A look that may end at any checkpoint has many chances to be wrong, so it needs more."""
 _EARLY_NOTHING = 10.0
 """For the same reason, looking at nothing counts this many times over until the look is whole."""
-_NOTHING: dict[Purpose, float] = {"choose": 0.1, "confirm": 0.3, "wake": 0.9}
+_NOTHING: dict[Purpose, float] = {"choose": 0.1, "confirm": 0.3, "wake": 0.5}
 """The chance, before the first look, that the person looks at no key."""
-_DOUBT_AFTER_UNDO = 0.02
-"""The chance that the latency has jumped: after an undo,"""
-_DOUBT = 0.2
-"""and before a confirmation or after a long run of fruitless looks."""
+_STILL_AWAY = 0.95
+"""The same, if they did a moment ago."""
+_IDLE_ODDS = 9.0
+"""A look is idle once the odds of looking at nothing are so many times those of `_NOTHING`."""
+_DOUBT = 0.02
+"""The chance that the latency has jumped, after an undo or a long run of fruitless looks."""
 _RIGHT_YET_UNDONE = 0.005
 _WRONG_YET_KEPT = 0.05
 _LEAST_TO_LEARN = 0.8
@@ -111,10 +121,11 @@ class Selector:
         self.learner = learner
         self._judge = learner if isinstance(learner, Judge) else None
         # A judge has no calibration to go back to.
-        self._patience = None if self._judge else FRUITLESS_BEFORE_RESET
-        self.fruitless = 0
-        """Looks since the last accepted selection that were neither idle nor void."""
+        self._patience = np.inf if self._judge else FRUITLESS_BEFORE_RESET
+        self._unsure: deque[bool] = deque(maxlen=RECENT_LOOKS)
+        self._was_reset = False
         self._keys, self._rate_hz, self._reassigns = keys, rate_hz, reassigns
+        self._latency = CHANGING_CODES if reassigns else FIXED_CODES
         self._random = np.random.default_rng(0)
         self._belief = Belief.fresh(first_shifts(), np.full(keys, 1 / keys), 0.0)
         self._selected: _Selected | None = None
@@ -128,16 +139,36 @@ class Selector:
         """How much later than in the calibration the responses seem to come."""
         return _peak_s(self._belief.shifts)
 
-    def begin(self, prior: Floats | None = None, purpose: Purpose = "choose") -> None:
-        """A fresh choice, with a weight for each key. Only the latency is carried over."""
+    @property
+    def probabilities(self) -> Floats:
+        """(keys,) that each is meant at the next look."""
+        return self._belief.keys
+
+    @property
+    def fruitless(self) -> int:
+        """How many of the recent looks since the last selection were neither idle nor void."""
+        return sum(self._unsure)
+
+    @property
+    def struggling(self) -> bool:
+        """Whether the person keeps looking at the board, and no key comes of it."""
+        return self.fruitless >= FRUITLESS_BEFORE_TROUBLE
+
+    def begin(
+        self, prior: Floats | None = None, purpose: Purpose = "choose", *, away: bool = False
+    ) -> None:
+        """A fresh choice, with a weight for each key. Only the latency is carried over.
+
+        `away`: the person was looking at nothing just now.
+        """
         weights = np.ones(self._keys) if prior is None else np.asarray(prior, np.float64)
         shifts = self._belief.shifts
         if self._judge:
             self._judge.end_choice(None, 0.0)
         if purpose == "confirm":
-            shifts = doubted(shifts, _DOUBT)
+            shifts = doubted(shifts, self._latency.to_confirm)
         self._prior, self._purpose = weights / weights.sum(), purpose
-        self._belief = Belief.fresh(shifts, self._prior, _NOTHING[purpose])
+        self._belief = Belief.fresh(shifts, self._prior, _STILL_AWAY if away else _NOTHING[purpose])
         self._heard: deque[_Heard] = deque(maxlen=_MOST_LOOKS_KEPT)
         self._stayed: Floats = np.zeros(self._keys)
         self._looks = self._idle_looks = 0
@@ -145,7 +176,7 @@ class Selector:
 
     def plan(self, longest_s: float | None = None) -> Plan:
         """`longest_s` limits the look's window, if it cannot be as long as the model's."""
-        responding, silent = self._belief.weights()
+        responding, silent = self._belief.weights(self._latency.to_end_early)
         rest = _EARLY_NOTHING * silent
         key_of_code = np.argsort(self._codes)
         with np.errstate(divide="ignore"):
@@ -163,21 +194,28 @@ class Selector:
             if self._judge and look and look.eeg_uv.size:
                 self._judge.notice_channels(look.eeg_uv)
             return Verdict("void", looks=self._looks, reason=decision.reason)
+        try:
+            scores = self._scores(decision)
+        except m.MessageError as error:
+            return Verdict("void", looks=self._looks, reason=str(error))
         self._selected = None
         self._looks += 1
-        if isinstance(decision, m.Evidence):
-            verdict = self._weigh(decision, look)
-        else:
+        if scores is None:
             verdict = self._follow(decision, look)
+        else:
+            verdict = self._weigh(scores, decision, look)
         if verdict.outcome == "idle":
             self._looks, self._idle_looks = 0, self._idle_looks + 1
         else:
-            self._idle_looks, self.fruitless = 0, self.fruitless + 1
+            self._idle_looks = 0
+        self._unsure.append(verdict.outcome == "unsure")
         if verdict.key is not None:
-            self._selected = self._selection(verdict.key)
-        elif verdict.outcome == "unsure" and self.fruitless == self._patience:
+            self._selected, self._was_reset = self._selection(verdict.key), False
+            self._unsure.clear()
+        elif self.fruitless >= self._patience and not self._was_reset:
+            self._was_reset = True
             self.reset()
-        self._belief, self._stayed = self._belief.next(self._prior, self._idle_looks)
+        self._belief, self._stayed = self._belief.next(self._prior, self._idle_looks, self._latency)
         if verdict.key is not None:
             self.begin(self._prior, "wake" if self._purpose == "wake" else "choose")
         else:
@@ -186,7 +224,7 @@ class Selector:
 
     def accept(self) -> None:
         """The last look's selection has acted."""
-        selected, self._selected, self.fruitless = self._selected, None, 0
+        selected, self._selected = self._selected, None
         if selected is not None:
             self._accepted.append(selected)
             self._belief = self._belief.given(selected.stands)
@@ -195,12 +233,12 @@ class Selector:
 
     def undo(self) -> None:
         """The last accepted selection was wrong, so the latency may be other than was thought."""
-        self._selected, self.fruitless = None, 0
+        self._selected = None
         if not self._accepted:
             return
         selected = self._accepted.pop()
         joint = self._belief.given(selected.undone / selected.stands).joint
-        self._belief = Belief(doubted(joint, _DOUBT_AFTER_UNDO))
+        self._belief = Belief(doubted(joint, _DOUBT))
         if self.learner:
             self.learner.retract()
 
@@ -211,19 +249,31 @@ class Selector:
         if self.learner:
             self.learner.reset()
 
-    def _weigh(self, evidence: m.Evidence, look: Look | None) -> Verdict:
-        scores = m.unpack_table(len(SHIFTS_S), evidence.scores)
+    def _scores(self, decision: m.Decision) -> Floats | None:
+        """(shifts, targets), if the edge gave any."""
+        if (decision.target or 0) >= self._keys:
+            raise m.MessageError(f"the edge's model is not one of {self._keys} keys")
+        if not isinstance(decision, m.Evidence):
+            return None
+        scores = m.unpack_table(len(SHIFTS_S), decision.scores)
         if scores.shape[1] != self._keys or not np.isfinite(scores).all():
             raise m.MessageError(f"the edge's scores are not those of {self._keys} keys")
-        self._belief, seen = self._belief.after(scores[:, self._codes])
+        return scores
+
+    def _weigh(self, scores: Floats, decision: m.Decision, look: Look | None) -> Verdict:
+        self._belief, seen = self._belief.after(scores[:, self._codes], self._latency)
         self._heard.append(_Heard(look, self._codes, seen, self._stayed))
         self._ask_judge(look, sure=self._belief.keys.max() >= SURE)
         keys = self._belief.keys
         leading = int(keys.argmax())
-        verdict = Verdict("unsure", leading, float(keys[leading]), self._looks, evidence.window_s)
-        if verdict.confidence >= SURE:
+        verdict = Verdict("unsure", leading, float(keys[leading]), self._looks, decision.window_s)
+        # The edge doubted the latency more. If that made it sure of another key, neither is taken.
+        disputed = decision.target not in (None, self._codes[leading]) and not self._judge
+        if verdict.confidence >= SURE and not disputed:
             return replace(verdict, outcome="selected")
-        return replace(verdict, outcome="idle") if self._belief.nothing > 0.5 else verdict
+        first, nothing = _NOTHING[self._purpose], self._belief.nothing
+        idle = nothing * (1 - first) > _IDLE_ODDS * first * (1 - nothing)
+        return replace(verdict, outcome="idle") if idle else verdict
 
     def _ask_judge(self, look: Look | None, *, sure: bool) -> None:
         if self._judge is None or look is None:

@@ -11,7 +11,6 @@ from striate.bedside.boards.layout import Layout
 from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.profile import Profile
 from striate.bedside.signal import decoding
-from striate.bedside.signal.decoding import Forecast
 from striate.bedside.writing.view import KeyboardView
 from striate.decoders import train
 from striate.decoders.likelihood import Adapter
@@ -21,20 +20,17 @@ from striate.paradigms.paradigm import Calibration
 from striate.recordings.builder import RecordingBuilder
 from striate.recordings.formats.run_file import read_run
 from striate.recordings.recording import Recording
+from striate.selection.forecast import Forecast
+from striate.selection.learning import WINDOW_S
 from striate.session.calibration import calibrate
 from striate.session.frame_loop import Stopped
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
 
-HOPELESS_SHARE = 0.05
-"""With so few keys recognised the set-up is at fault, and another block would only tire."""
-
 _TRIALS_A_BLOCK = 48
 _REST_S = 15.0
 _RESUMABLE_S = 1800.0
 """An older unfinished calibration is begun again, as the cap will have moved."""
-_USABLE_ACCURACY = 0.8
-_USABLE_SHARE = 0.5
 
 
 def plan_for(layout: Layout, shift_s: float) -> Calibration:
@@ -43,7 +39,7 @@ def plan_for(layout: Layout, shift_s: float) -> Calibration:
         own = layout.paradigm.calibration
         return replace(own, cue_s=max(own.cue_s, shift_s))
     keys = tuple(range(layout.count)) * max(1, _TRIALS_A_BLOCK // layout.count)
-    return Calibration(keys, blocks=5, stimulus_s=decoding.WINDOW_S, cue_s=shift_s)
+    return Calibration(keys, blocks=5, stimulus_s=WINDOW_S, cue_s=shift_s)
 
 
 def stored_model(console: CarerConsole, profile: Profile, board: Board) -> tuple[Model | None, str]:
@@ -143,7 +139,7 @@ class _Blocks:
 
     def _rest(self, builder: RecordingBuilder, done: int) -> bool:
         console, forecast = self._console, self._judge(builder.recording())
-        if forecast.good_enough or forecast.selected < HOPELESS_SHARE:
+        if forecast.good_enough or forecast.hopeless:
             return False
         so_far = _describe(forecast, self._profile)
         console.tell(f"Block {done} is done. {so_far}")
@@ -158,7 +154,7 @@ class _Blocks:
 
 def _accept(console: CarerConsole, profile: Profile, forecast: Forecast, model: Model) -> None:
     body = " ".join([_describe(forecast, profile), *map(pages.sentence, model.info.notes[:2])])
-    if forecast.accuracy >= _USABLE_ACCURACY and forecast.selected >= _USABLE_SHARE:
+    if forecast.usable:
         console.tell(f"Calibrated. {body}")
         body += "\n\nThis was measured on keys left out of training. Tiredness will lower it."
         console.ask(pages.page("Calibrated", body, "Enter: start", colour=GREEN))
@@ -180,7 +176,8 @@ def _describe(forecast: Forecast, profile: Profile) -> str:
     if not forecast.selected:
         return "No key could be recognised."
     seconds = profile.settings.shift_s + forecast.seconds
-    return (
+    slow = "The signal is weak, so writing will be slow: keep looking at a key until it is taken. "
+    return slow * forecast.slow + (
         f"Expect about {min(99, int(100 * forecast.accuracy))} of 100 selections to be right, "
         f"and {60 / seconds:.0f} selections a minute."
     )

@@ -5,13 +5,13 @@ from functools import partial
 from striate.bedside import pages
 from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.profile import Profile
-from striate.bedside.signal.decoding import Decoder, Look
 from striate.bedside.signal.monitor import SignalMonitor
 from striate.bedside.signal.supervisor import update_model
 from striate.bedside.writing.view import KeyboardView
 from striate.device import Onset
 from striate.display import Frame
 from striate.display.frame import AMBER, GREEN
+from striate.selection import Decoder, Look
 from striate.session.trials import select
 
 _MISSES = 1

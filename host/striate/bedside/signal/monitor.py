@@ -8,8 +8,8 @@ import numpy as np
 
 from striate.arrays import Floats
 from striate.bedside.signal.contacts import WINDOW_S, Contact, diagnose
-from striate.bedside.signal.decoding import Look
 from striate.device import Board, Event, Onset, Samples
+from striate.selection import Look
 
 _KEPT_S = 4.0
 _AGREEING_CHECKS = 2

@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 
-from striate.arrays import Floats
+import numpy as np
+
 from striate.bedside import pages
+from striate.bedside.boards.layout import Layout
 from striate.bedside.console import CarerConsole
-from striate.bedside.signal.decoding import Decoder
 from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
 from striate.bedside.writing.keys import Action, Key
 from striate.device import Decision, Event, Fault, Onset
 from striate.display import Frame
+from striate.recordings.recording import NO_TARGET
+from striate.selection import Decoder, Selector, Verdict
 from striate.session.trials import Painter, select
 from striate_protocol.errors import StriateError
 
@@ -18,8 +21,6 @@ _CHECK_EVERY_S = 4.0
 _FAULT_SHOWN_S = 15.0
 _PROBATION_S = 10.0
 _MOST_NAMES = 6
-_UNSURE_BEFORE_RESET = 8
-_UNSURE_BEFORE_TROUBLE = 16
 _CORRECTIONS = Action.UNDO, Action.DELETE, Action.CLEAR, Action.BACK
 
 
@@ -33,6 +34,7 @@ class TrialSupervisor:
         monitor: SignalMonitor,
         history: ContactHistory,
         each_check: Callable[[], None],
+        layout: Layout,
     ) -> None:
         self._console, self._decoder, self._monitor, self._history = (
             console,
@@ -43,8 +45,11 @@ class TrialSupervisor:
         self._each_check = each_check
         self._checked_host_ns = self._fault_host_ns = console.host_ns
         self._edge_fault = self._void = self._contact_fault = ""
-        self._unsure = 0
-        self._heard: tuple[Onset, float] | None = None
+        self.selector = Selector(
+            layout.count, decoder, monitor.board.rate_hz, reassigns=layout.paradigm.plain
+        )
+        self.order: list[int] | None = None
+        """Whose flicker each key shows in this look; None for its own."""
         self._faulty_host_ns: dict[str, int] = {}
 
     @property
@@ -57,35 +62,50 @@ class TrialSupervisor:
         if isinstance(event, Fault):
             self.report(event.message)
 
-    def select(self, paint: Painter, shift_s: float, prior: Floats | None) -> Decision:
+    def look(self, paint: Painter, shift_s: float) -> Verdict:
         """One trial. It is void if an electrode failed that the decoder still counted on."""
-        console, info = self._console, self._decoder.calibrated.info
+        console = self._console
         self._prepare(paint(None, None))
+        plan, window_s = self.selector.plan(), self._decoder.on_edge.info.window_s
+        self.order = (
+            None if (plan.codes == np.arange(len(plan.codes))).all() else plan.codes.tolist()
+        )
         onsets: list[Onset] = []
-        decision = select(console, paint, shift_s, info.window_s, prior, onsets.append)
-        self._heard = (onsets[0], info.latency_s + decision.window_s) if onsets else None
-        if decision.outcome != "void" and (
-            failed := console.work(paint(None, None), self._exclude_faulty)
-        ):
+        decision = select(
+            console, paint, shift_s, window_s, plan.prior, onsets.append, plan.weighing
+        )
+        verdict = console.work(paint(None, None), partial(self._hear, decision, onsets))
+        self._void = verdict.reason
+        if self._void and decision.outcome != "void":
+            console.log("void", trial=decision.trial, reason=self._void)
+        console.log(
+            "look",
+            trial=decision.trial,
+            verdict=verdict.outcome,
+            leading=verdict.leading,
+            confidence=verdict.confidence,
+            shift_s=self.selector.shift_s,
+            codes=self.order,
+        )
+        console.trouble = "" if verdict.key is not None else self._trouble()
+        return verdict
+
+    def note_key(self, key: Key) -> None:
+        """What the last look selected. The decoder learns from it if the person lets it stand."""
+        if key.action is Action.RESET_DECODER:
+            self.selector.reset()
+        elif key.action in _CORRECTIONS:
+            self.selector.undo()
+        else:
+            self.selector.accept()
+
+    def _hear(self, decision: Decision, onsets: list[Onset]) -> Verdict:
+        if decision.outcome != "void" and (failed := self._exclude_faulty()):
             reason = f"{', '.join(failed[:_MOST_NAMES])} failed"
             decision = Decision(decision.trial, None, "void", reason)
-            console.log("void", trial=decision.trial, reason=reason)
-        self._void = decision.reason if decision.outcome == "void" else ""
-        if not self._void:
-            self._unsure = self._unsure + 1 if decision.outcome == "unsure" else 0
-            if self._unsure == _UNSURE_BEFORE_RESET:
-                self._decoder.reset()
-        console.trouble = "" if decision.target is not None else self._trouble()
-        return decision
-
-    def note_key(self, target: int, key: Key) -> None:
-        """What the last trial selected. The decoder learns from it if the person lets it stand."""
-        if key.action is Action.RESET_DECODER:
-            self._decoder.reset()
-        elif key.action in _CORRECTIONS:
-            self._decoder.retract()
-        elif self._heard:
-            self._decoder.offer(self._monitor.look(*self._heard, target))
+        seconds = self._decoder.on_edge.info.latency_s + decision.window_s
+        look = self._monitor.look(onsets[0], seconds, NO_TARGET) if onsets else None
+        return self.selector.hear(decision, look)
 
     def _exclude_faulty(self) -> list[str]:
         """Leave a faulty electrode out at once, and take it back only once it has stayed good."""
@@ -144,7 +164,7 @@ class TrialSupervisor:
     def _trouble(self) -> str:
         if self._history.most(self._history.bad):
             return "most electrodes are noisy or loose: press Esc, then E, to check them"
-        if self._unsure >= _UNSURE_BEFORE_TROUBLE:
+        if self.selector.struggling:
             return "the keys cannot be told apart: press Esc, then E, to check or calibrate"
         return self._void and f"no key can be selected: {self._void}"
 

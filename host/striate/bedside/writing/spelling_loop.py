@@ -7,25 +7,28 @@ from functools import partial
 from statistics import median
 from typing import NoReturn
 
+import numpy as np
+
 from striate.bedside.console import CarerConsole
 from striate.bedside.hooks import Hooks
 from striate.bedside.profile import Profile
-from striate.bedside.signal.decoding import LATE, RETRY_SHIFT_S
+from striate.bedside.signal.decoding import RETRY_SHIFT_S
 from striate.bedside.signal.supervisor import TrialSupervisor
 from striate.bedside.states import Call, Event, Keys
+from striate.bedside.writing.build_up import bars
 from striate.bedside.writing.calm import Calm
-from striate.bedside.writing.composer import Composer
+from striate.bedside.writing.composer import Composer, Turn
 from striate.bedside.writing.corrections import Corrections
 from striate.bedside.writing.keyboard import Effect
 from striate.bedside.writing.keys import BLANK, Action, Key
 from striate.bedside.writing.remote_text import RemoteText
 from striate.bedside.writing.view import KeyboardView
-from striate.device import Decision
 from striate.display import Frame, Shape
 from striate.display.frame import AMBER, MUTED, RED, WHITE, Colour
 from striate.language import translatable
 from striate.language.text import capitalised
 from striate.outlet import Publish, Selection
+from striate.selection import Verdict
 from striate_protocol.clock import NS_PER_S
 
 IDLE_REST_S = 90.0
@@ -38,6 +41,8 @@ _SETTLE_S = 2.0
 """The least pause after waking or speaking, when the eyes have not yet chosen a key."""
 _NEWS_S = 4.0
 _USUAL_OF = 20
+_LATE = 2.0
+"""A look is late if it takes this many times as long as the person's usual one."""
 _RESTING = "Resting. To wake the keyboard, keep looking at the square."
 _CALM = translatable("To go on, look at the key that says “{wake}”.")
 _WEIGHTY = {
@@ -74,6 +79,10 @@ class SpellingLoop:
         self._shift_s = _SETTLE_S
         self._turn = console.work(Frame(), composer.turn)
         self._active_host_ns = self._told_host_ns = console.host_ns
+        self._choice: tuple[object, ...] = ()
+        self._building: tuple[float, ...] = ()
+        """Each key's probability, after a look that was not enough."""
+        self._away = False
         self._look: tuple[object, ...] = ()
         self._extra: tuple[Shape, ...] = ()
 
@@ -82,47 +91,65 @@ class SpellingLoop:
         self._rest(resting)
         while True:
             turn = None if Keys.RESTING in self._state else self._turn
+            self._offer(turn)
             self._console.still = self._paint(None, None)
             calm = self._calm.on
             self._hooks.offered(self._console, None if calm else turn)
             shift_s, self._shift_s = self._shift_s, RETRY_SHIFT_S
-            prior = turn.board.prior if turn else None
-            if turn and calm:
-                prior = self._calm.prior(turn.board.keys)
-            decision = self._supervisor.select(self._paint, shift_s, prior)
+            verdict = self._supervisor.look(self._paint, shift_s)
+            self._show_build_up(verdict)
             self._feedback = None
             self._note_breaks()
             if turn is None:
-                self._listen_for_waking(decision)
+                self._listen_for_waking(verdict)
             elif calm:
-                self._listen_while_calm(decision)
-            elif decision.target is None or turn.board.keys[decision.target] == BLANK:
-                self._miss(decision)
+                self._listen_while_calm(verdict)
+            elif verdict.key is None or turn.board.keys[verdict.key] == BLANK:
+                self._miss(verdict)
             else:
-                self._take_key(decision.target, decision)
+                self._take_key(verdict.key, verdict)
 
-    def _listen_for_waking(self, decision: Decision) -> None:
-        if decision.target == self._view.layout.wake_key:
-            self._wake_looks += 1
-        elif decision.outcome == "unsure":
-            self._wake_looks = max(0, self._wake_looks - 1)
+    def _offer(self, turn: Turn | None) -> None:
+        """Evidence is carried from look to look for as long as the same choice is on the screen."""
+        layout, armed = self._profile.layout, self._state.armed
+        choice = turn and turn.board.keys, self._calm.on, armed, self._state.breaks, self.selections
+        if choice == self._choice:
+            return
+        self._choice, self._building = choice, ()
+        begin = partial(self._supervisor.selector.begin, away=self._away)
+        if turn is None:
+            begin(np.eye(1, layout.count, layout.wake_key)[0], "wake")
+        elif self._calm.on:
+            begin(self._calm.prior(turn.board.keys), "wake")
         else:
+            begin(turn.board.prior, "choose" if armed is None else "confirm")
+
+    def _show_build_up(self, verdict: Verdict) -> None:
+        if verdict.outcome != "void":
+            self._away = verdict.outcome == "idle"
+            unsure = verdict.outcome == "unsure"
+            self._building = tuple(self._supervisor.selector.probabilities) if unsure else ()
+
+    def _listen_for_waking(self, verdict: Verdict) -> None:
+        if verdict.key == self._view.layout.wake_key:
+            self._wake_looks += 1
+        elif verdict.outcome != "unsure":
             self._wake_looks = 0
         if self._wake_looks == WAKE_LOOKS:
             self._rest(False)
 
-    def _listen_while_calm(self, decision: Decision) -> None:
-        if decision.target not in self._calm.flickering(self._turn.board.keys):
-            self._miss(decision)
+    def _listen_while_calm(self, verdict: Verdict) -> None:
+        if verdict.key not in self._calm.flickering(self._turn.board.keys):
+            self._miss(verdict)
             return
         self._calm.end()
         self._make_view()
-        if decision.target is None or decision.target == self._view.layout.wake_key:
+        if verdict.key is None or verdict.key == self._view.layout.wake_key:
             self._shift_s, self._active_host_ns = _SETTLE_S, self._console.host_ns
         else:
-            self._take_key(decision.target, decision)
+            self._take_key(verdict.key, verdict)
 
-    def _take_key(self, target: int, decision: Decision) -> None:
+    def _take_key(self, target: int, verdict: Verdict) -> None:
         key = self._turn.board.keys[target]
         self.selections += 1
         self._calm.note_selection(self._console.host_ns / NS_PER_S)
@@ -130,9 +157,9 @@ class SpellingLoop:
         self._proven_contrast = self._profile.settings.contrast
         self._shift_s = self._profile.settings.shift_s
         deed = self._deed(key)
-        if self._state.select(target, bool(deed) or self._is_late(decision)):
-            self._windows_s.append(decision.window_s)
-            self._publish(Selection(target, key.label, decision.confidence))
+        if self._state.select(target, bool(deed) or self._is_late(verdict), verdict.looks):
+            self._windows_s.append(verdict.window_s)
+            self._publish(Selection(target, key.label, verdict.confidence))
             self._press(target, key)
         else:
             self._shift_s = self._shift_s if deed else RETRY_SHIFT_S
@@ -143,13 +170,14 @@ class SpellingLoop:
         said = self._composer.keyboard.utterance(key)
         return f"say “{said}”" if said else _WEIGHTY.get(key.action, "")
 
-    def _is_late(self, decision: Decision) -> bool:
+    def _is_late(self, verdict: Verdict) -> bool:
         """Whether the eyes may have come in the middle of the trial, which misleads the decoder."""
         usual_s = median(self._windows_s) if self._windows_s else math.inf
-        return decision.window_s > LATE * usual_s
+        return verdict.looks == 1 and verdict.window_s > _LATE * usual_s
 
-    def _miss(self, decision: Decision) -> None:
-        self._state.miss(looked_away=decision.outcome == "idle")
+    def _miss(self, verdict: Verdict) -> None:
+        if verdict.outcome != "unsure" or verdict.leading != self._state.armed:
+            self._state.miss(looked_away=verdict.outcome == "idle")
         idle_s, settings = self._console.seconds_since(self._active_host_ns), self._profile.settings
         if settings.contrast < self._proven_contrast and idle_s > DIMMER_TRIAL_S:
             self._profile.settings = replace(settings, contrast=self._proven_contrast)
@@ -158,7 +186,7 @@ class SpellingLoop:
             self._make_view()
         elif idle_s > IDLE_REST_S:
             self._rest(True)
-        elif self._calm.note_look(self._console.host_ns / NS_PER_S, decision.outcome == "idle"):
+        elif self._calm.note_look(self._console.host_ns / NS_PER_S, verdict.outcome == "idle"):
             self._console.log("calm")
             self._make_view()
 
@@ -175,7 +203,7 @@ class SpellingLoop:
         self._spoken = outcome.say or (self._spoken if self._turn.text == before else "")
         console.log("key", target=target, label=key.label, typed=self._turn.text)
         self._type_elsewhere(key, outcome)
-        self._supervisor.note_key(target, key)
+        self._supervisor.note_key(key)
         self._hooks.pressed(key, self._turn)
         self._note_misreading(key)
         if outcome.say or key.action is Action.HELP:
@@ -199,7 +227,7 @@ class SpellingLoop:
             return
         self._console.log("misreading", strikes=strikes)
         if strikes == 1:
-            self._supervisor.note_key(0, Key(Action.RESET_DECODER))
+            self._supervisor.note_key(Key(Action.RESET_DECODER))
             self._tell("Your keys are being misread. The decoder starts afresh.")
         else:
             self._console.tell("Calling for help: the person's keys are being misread")
@@ -262,12 +290,20 @@ class SpellingLoop:
         if shifting:
             self._lay_out()
         feedback = self._feedback if shifting and self._state.armed is None else None
-        return self._view.frame(step, cue=self._state.armed, feedback=feedback, extra=self._extra)
+        return self._view.frame(
+            step,
+            order=self._supervisor.order,
+            cue=self._state.armed,
+            feedback=feedback,
+            extra=self._extra,
+        )
 
     def _lay_out(self) -> None:
         turn, status, ringing = self._turn, self._status(), self._console.voice.ringing
         resting = Keys.RESTING in self._state
-        if (look := (turn, status, ringing, resting, self._wake_looks)) == self._look:
+        if (
+            look := (turn, status, ringing, resting, self._wake_looks, self._building)
+        ) == self._look:
             return
         view, keys = self._view, turn.board.keys
         if resting:
@@ -279,5 +315,6 @@ class SpellingLoop:
             shapes = view.show_keys(keys)
         if self._spoken or not resting:
             shapes = *shapes, *view.message_line(turn.text, self._spoken)
+        shapes = *shapes, *bars(view.paradigm.targets, self._building)
         border = (view.alarm_border(),) if ringing else ()
         self._look, self._extra = look, (*shapes, view.status_line(*status), *border)

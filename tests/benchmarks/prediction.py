@@ -22,7 +22,7 @@ from striate.language.text import HAN, is_letter, sentences, tidy
 FOLDERS = {"en": "english", "es": "spanish", "de": "german", "fr": "french", "ru": "russian",
            "hi": "hindi", "ar": "arabic", "zh": "chinese"}  # fmt: skip
 NOT_CONVERSATION = {"coding", "tech_support", "trivia"}
-MOST_SENTENCES = 100
+MOST_SENTENCES = 60
 
 
 def plain_sentences(text, language):
@@ -36,7 +36,9 @@ def plain_sentences(text, language):
         if language.input == "pinyin":
             plain &= not re.search("[A-Za-z]", sentence)
         fresh = " ".join(words).lower() not in known
-        writable = all(has_key(character, language) for character in sentence)
+        # Two vowel signs in a row are a slip, and the Hindi keys cannot make it.
+        slip = re.search("[\u093e-\u094d][\u093e-\u094d]", sentence)
+        writable = not slip and all(has_key(character, language) for character in sentence)
         if 3 <= len(units) <= 25 and plain and fresh and writable:
             yield sentence
 

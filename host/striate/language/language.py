@@ -153,9 +153,12 @@ def _read(path: Path) -> Language:
         fields = tomllib.loads(read_text(path, limit_bytes=MAX_FILE_BYTES))
         if fields.get("format") != FORMAT:
             raise LanguageError(
-                f"{path} has format {fields.get('format', 'none')!s:.20}, but this Striate reads "
+                f"{path} has format {fields.get('format')!r:.20}, but this Striate reads "
                 f"{FORMAT}: begin the file with format = {FORMAT}, or upgrade Striate"
             )
+        for name in "letters", "examples":
+            if isinstance(text := fields.get(name), str):
+                fields[name] = text.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
         language = msgspec.convert({**fields, "code": path.stem.lower()}, Language)
         _check(language)
     except (ValueError, msgspec.ValidationError, RecursionError) as error:

@@ -13,6 +13,7 @@ import numpy as np
 from striate.arrays import Floats, Ints
 from striate.language import pinyin
 from striate.language.language import ENGLISH, Language, LanguageError
+from striate.language.rare_words import RareWords
 from striate.language.text import HAN, WORD, capitalised, fold, is_letter, tidy
 from striate.textfile import read_text
 
@@ -44,6 +45,8 @@ class Lexicon:
     language: Language = ENGLISH
     readings: dict[str, pinyin.Readings] = field(default_factory=dict)
     """How to type each word that is not typed by its own letters."""
+    rare: RareWords | None = None
+    """Looked up once the letters typed leave few of `words`."""
 
 
 def english() -> Lexicon:

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _START = "."
 """Stands before the first word of a sentence."""
 _LAST = "\U0010ffff"
 _CONTEXT_CHARACTERS = 3 * MAX_WORD_LETTERS
+_FEW_WORDS = 24
+"""With fewer that fit, rare words are added until there are so many."""
 _OWN_WEIGHT = 3.0
 """One of the person's own sentences counts as this many of the lexicon's examples."""
 _LEXICON_WORDS = 12_000.0
@@ -47,7 +50,8 @@ class Predictor:
 
     def __init__(self, lexicon: Lexicon) -> None:
         self._followers, self._readings = lexicon.followers, lexicon.readings
-        self._language = lexicon.language
+        self._language, self._rare = lexicon.language, lexicon.rare
+        self._looked_up: set[str] = set()
         self._words = list(lexicon.words)
         self._numbers = {word.lower(): number for number, word in enumerate(self._words)}
         keys, numbers, weights = [], [], []
@@ -110,9 +114,23 @@ class Predictor:
     def _expected(self, text: str) -> tuple[Floats, str]:
         """(keys,) the probability of each word where `text` ends, and the key typed so far."""
         begun = unfinished_word(text, self._language)
+        key = fold(begun, self._language)
+        for length in range(1, min(len(key), MAX_WORD_LETTERS) + 1):
+            self._add_rare(key[:length])
         before = self._sentences(text[: len(text) - len(begun)][-_CONTEXT_CHARACTERS:])[-1]
         chances = self._chances([_START, *map(str.lower, before)])[self._order] * self._weights
-        return chances, fold(begun, self._language)
+        return chances, key
+
+    def _add_rare(self, key: str) -> None:
+        if self._rare is None or key in self._looked_up:
+            return
+        self._looked_up.add(key)
+        span = self._span(key)
+        if (wanted := _FEW_WORDS - (span.stop - span.start)) > 0:
+            new = (
+                pair for pair in self._rare.beginning(key) if pair[0].lower() not in self._numbers
+            )
+            self._add(dict(islice(new, wanted)))
 
     def _sentences(self, text: str) -> list[list[str]]:
         if self._language.input == "letters":
@@ -182,11 +200,20 @@ class Predictor:
     def _number(self, word: str) -> int:
         """The word's place in the vocabulary, to which it is added if new."""
         if word.lower() not in self._numbers:
-            self._numbers[word.lower()] = len(self._words)
-            place = bisect_left(self._keys, key := fold(word, self._language))
-            self._keys.insert(place, key)
-            self._weights = np.insert(self._weights, place, 1.0)
-            self._order = np.insert(self._order, place, len(self._words))
-            self._words.append(word)
-            self._shares, self._uses = np.append(self._shares, 0.0), np.append(self._uses, 0.0)
+            self._add({word: 0.0})
         return self._numbers[word.lower()]
+
+    def _add(self, shares: dict[str, float]) -> None:
+        if not shares:
+            return
+        keyed = sorted((fold(word, self._language), word) for word in shares)
+        places = [bisect_left(self._keys, key) for key, _ in keyed]
+        numbers = range(len(self._words), len(self._words) + len(keyed))
+        for moved, (place, (key, word)) in enumerate(zip(places, keyed, strict=True)):
+            self._keys.insert(place + moved, key)
+            self._numbers[word.lower()] = len(self._words)
+            self._words.append(word)
+        self._order = np.insert(self._order, places, numbers)
+        self._weights = np.insert(self._weights, places, 1.0)
+        self._shares = np.append(self._shares, [shares[word] for _, word in keyed])
+        self._uses = np.append(self._uses, np.zeros(len(keyed)))

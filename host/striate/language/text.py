@@ -22,15 +22,21 @@ def fold(word: str, language: Language = ENGLISH) -> str:
     """Without case, accents or apostrophes: "cafe" finds "café", and "dont" finds "don't"."""
     if word.isascii():
         return word.lower().replace("'", "")
-    return "".join([_fold_letter(letter, language.distinct) for letter in word.lower()])
+    return word.lower().translate(_folding(language.distinct))
+
+
+class _Folding(dict[int, str]):
+    """A table for `str.translate` that fills itself."""
+
+    def __missing__(self, code: int) -> str:
+        parts = unicodedata.normalize("NFD", chr(code).casefold().translate(_LIGATURES))
+        self[code] = "".join(part for part in parts if not unicodedata.combining(part))
+        return self[code]
 
 
 @cache
-def _fold_letter(letter: str, distinct: str) -> str:
-    if letter in distinct:
-        return letter
-    parts = unicodedata.normalize("NFD", letter.casefold().translate(_LIGATURES))
-    return "".join(part for part in parts if not unicodedata.combining(part))
+def _folding(distinct: str) -> _Folding:
+    return _Folding({ord(letter): letter for letter in distinct})
 
 
 def tidy(text: str) -> str:

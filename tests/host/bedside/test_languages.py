@@ -84,6 +84,12 @@ def test_german_words_have_their_capitals_and_sharp_s():
     assert {"Straße", "größer", "müssen", "Wohnung", "Krankenschwester", "jung"} <= words
 
 
+def test_rare_words_are_offered_once_few_common_ones_fit():
+    assert "подлокотник" not in built_in_lexicon(load_language("ru")).words
+    for code, word, typed in ("ru", "подлокотник", "подлок"), ("de", "Fußstütze", "fussstut"):
+        assert any(word in predictor(code).predict(typed[:n], 6).words for n in range(4, 9))
+
+
 def test_a_capital_waits_while_the_page_is_turned():
     assert press(keyboard("de"), "a", "space", "123", "capital", "123", "Ä") == "A Ä"
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from striate.language import ENGLISH, Language
+from striate.language import Language
 
 COLUMNS = 8
 WORD_KEYS = 6
@@ -66,8 +66,7 @@ BLANK = Key(Action.BLANK)
 _OPTIONS = Action.DIMMER, Action.BRIGHTER, Action.SLOWER, Action.FASTER, Action.RESET_DECODER
 
 
-def letter_page(language: Language | str, words: Sequence[str]) -> tuple[Key, ...]:
-    language = ENGLISH if isinstance(language, str) else language
+def letter_page(language: Language, words: Sequence[str]) -> tuple[Key, ...]:
     offers = _filled([Key(Action.WORD, word) for word in words], WORD_KEYS)
     letters = _characters(language.split_letters(LETTER_KEYS)[0])
     if language.input == "pinyin":

@@ -158,7 +158,7 @@ class CarerConsole(FrameLoop):
     def _show(self, frame: Frame) -> Flip:
         state, self._looked = self.state, False
         if Call.REMINDING in state and not frame.flickering:
-            frame = pages.with_reminder(frame)
+            frame = pages.with_reminder(frame, self.language)
         flip = super().show(frame)
         self._systemd.alive(self.host_ns)
         now_s = self.host_ns / NS_PER_S
@@ -185,7 +185,7 @@ class CarerConsole(FrameLoop):
         self.tell("Paused")
         while True:
             try:
-                flip = self._show(pages.PAUSED)
+                flip = self._show(pages.paused(self.language))
             except Stopped as stop:
                 if stop.closed:
                     raise

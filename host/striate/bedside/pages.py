@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from striate.bedside.signal.contacts import Contact
 from striate.display import Box, Disc, Frame, Group, Line, Shape, Text
 from striate.display.frame import AMBER, BLACK, BLUE, GREEN, MUTED, PANEL, RED, WHITE, Colour
 from striate.electrodes import position, scalp_xy
+from striate.language import Language
 from striate.language.text import capitalised
 
 _LEFT, _WIDTH = -20.0, 40.0
@@ -129,9 +131,11 @@ def _cures(contacts: Mapping[str, Contact]) -> Iterator[Shape]:
         yield Text(fault.value, (-0.5, y - 1.65), 0.8, WHITE, "left", 21, "wrap")
 
 
-def with_reminder(frame: Frame) -> Frame:
+def with_reminder(frame: Frame, language: Language) -> Frame:
     width_deg, y = frame.canvas_deg[0], frame.canvas_deg[1] / 2 - 0.55
-    text = "The person cannot call, so the alarm will sound soon. Press Tab if you are here."
+    text = language.tr(
+        "The person cannot call, so the alarm will sound soon. Press Tab if you are here."
+    )
     banner = (
         Box((0, y), (width_deg, 1.1), AMBER),
         Text(text, (0, y), 0.8, BLACK, width_deg=width_deg),
@@ -139,10 +143,15 @@ def with_reminder(frame: Frame) -> Frame:
     return replace(frame, overlay=(*frame.overlay, *banner))
 
 
-PAUSED = page(
-    "Paused",
-    "The flicker is off. While it is, the person cannot write or call for help, so a pause that "
-    "is left alone ends in the alarm.",
-    "Enter: go on     E: electrodes, settings and calibration     Q: quit",
-    colour=AMBER,
-)
+@lru_cache(maxsize=2)
+def paused(language: Language) -> Frame:
+    body = language.tr(
+        "The flicker is off. While it is, the person cannot write or call for help, so a pause "
+        "that is left alone ends in the alarm."
+    )
+    keys = language.tr("Enter: go on     E: electrodes, settings and calibration     Q: quit")
+    return page(language.tr("Paused"), body, keys, colour=AMBER)
+
+
+def loading(name: str, language: Language) -> Frame:
+    return page(name, language.tr("One moment, please."), language.tr("Esc: stop"))

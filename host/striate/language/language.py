@@ -80,6 +80,19 @@ class Language(msgspec.Struct, frozen=True, eq=False, kw_only=True, forbid_unkno
         template = self.messages.get(message, message)
         return _FIELD.sub(lambda field: str(values.get(field[1], field[0])), template)
 
+    def fault(self, fault: str) -> str:
+        """A fault from any part of Striate, for the screen.
+
+        It is translated whole or up to its colon where that is known. Any other stays English,
+        after a few words in this language that say that it is for the carer.
+        """
+        start, colon, rest = fault.partition(": ")
+        if known := self.messages.get(fault):
+            return known
+        if known := self.messages.get(start):
+            return known + colon + rest
+        return fault and self.tr("{fault}", fault=fault)
+
     def split_letters(self, room: int) -> tuple[str, str]:
         """The `room` most needed letters, and the others; both in the order of the keys."""
         leaving = list(dict.fromkeys(self.rare + self.letters[::-1]))

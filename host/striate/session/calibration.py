@@ -184,10 +184,14 @@ class _Run:
             )
 
     def _frame(self, step: int | None, target: int | None, block: int) -> Frame:
-        task = "look away from the keys" if target == NO_TARGET else "look at the marked key"
+        language, place = self._loop.language, {"n": block + 1, "blocks": self._plan.blocks}
+        if target == NO_TARGET:
+            task = language.tr("Block {n} of {blocks}: look away from the keys", **place)
+        else:
+            task = language.tr("Block {n} of {blocks}: look at the marked key", **place)
         return self._view.frame(
             step,
             cue=None if target == NO_TARGET else target,
-            status=self._loop.notice or f"Block {block + 1} of {self._plan.blocks}: {task}",
+            status=language.fault(self._loop.notice) or task,
             progress=len(self._builder.trials) / self._total,
         )

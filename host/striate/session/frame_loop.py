@@ -91,7 +91,7 @@ class FrameLoop:
         if frame.flickering and not self.flicker_allowed:
             raise StriateError("flicker needs the seizure warning first: call FrameLoop.warn")
         if frame.flickering and not self.health.ok:
-            frame = pages.waiting(self.health.reason)
+            frame = pages.waiting(self.health.reason, self.language)
         return self._flip(frame)
 
     def hold(self, frame: Frame, seconds: float) -> None:
@@ -101,7 +101,7 @@ class FrameLoop:
     def warn(self) -> None:
         """Show the seizure warning until Enter is pressed, unless that was done already."""
         while not self.flicker_allowed:
-            self.show(pages.WARNING)
+            self.show(pages.warning(self.language))
             self.flicker_allowed = "enter" in self.keys
 
     def wait_until_healthy(self) -> None:
@@ -111,7 +111,7 @@ class FrameLoop:
             waited_s = frames / self.display.refresh_hz
             if self.patience_s is not None and waited_s > self.patience_s:
                 raise StriateError(f"gave up after {self.patience_s:g} s: {health.reason}")
-            self.show(pages.waiting(health.reason))
+            self.show(pages.waiting(health.reason, self.language))
             frames += 1
 
     def cue(self, target: Target | None) -> None:

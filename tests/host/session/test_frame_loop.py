@@ -21,7 +21,7 @@ def test_nothing_flickers_before_the_warning_is_acknowledged():
     stage.display.after(5, lambda: stage.display.press("space"), flickering=False)
     stage.display.after(30, lambda: stage.display.press("enter"), flickering=False)
     stage.loop.warn()
-    assert stage.display.frames[-31:] == [pages.WARNING] * 31
+    assert stage.display.frames[-31:] == [pages.warning(stage.loop.language)] * 31
     assert not any(frame.flickering for frame in stage.display.frames)
     assert flicker(stage).frames == 126
 

@@ -26,7 +26,7 @@ def with_board(
     A board that was asked for now is refused. If the remembered one fails, the 48 keys take its
     place, so that the person can still write.
     """
-    loading = pages.page(profile.name, "Loading the board.", "Esc: stop")
+    loading = pages.loading(profile.name, console.language)
     asked = keys not in (None, RECOMMENDED)
 
     def checked() -> Settings:
@@ -63,7 +63,7 @@ def model_for_board(
     If no board has been chosen yet and another would be clearly faster, the carer is asked.
     """
     settings, refresh_hz = profile.settings, console.display.refresh_hz
-    waiting = pages.page(profile.name, "Fitting the calibration to the board.", "Esc: stop")
+    waiting = pages.loading(profile.name, console.language)
     speeds = console.work(waiting, partial(_speeds, profile, model))
     best = speed.recommended(speeds)
     if speeds:

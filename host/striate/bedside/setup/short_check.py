@@ -23,29 +23,38 @@ def short_check(
     console: CarerConsole, profile: Profile, monitor: SignalMonitor, decoder: Decoder
 ) -> bool:
     """Whether to go on with this decoder, and not to calibrate."""
-    rounds = profile.layout.check_rounds
-    body = (
-        f"{profile.name} is calibrated already. To see that this still holds, look at each of "
-        f"{len(rounds[0])} keys as it is marked in red."
+    rounds, tr = profile.layout.check_rounds, console.language.tr
+    body = tr(
+        "{name} is calibrated already. To see that this still holds, look at each of {n} keys as "
+        "it is marked in red.",
+        name=profile.name,
+        n=len(rounds[0]),
     )
     console.tell("A short check")
-    console.ask(pages.page("A short check", body, "Enter: start     Esc: pause"))
+    console.ask(pages.page(tr("A short check"), body, tr("Enter: start     Esc: pause")))
     looks: list[Look] = []
     decoder.leave_out(console.aside(lambda: decoder.faulty_channels(monitor.latest())))
     for keys in rounds:
         console.aside(partial(update_model, console, decoder))
         right = _count_right(console, profile, monitor, decoder, keys, looks)
         decoder.start_from(looks)
-        result = f"{right} of {len(keys)} keys were right"
-        console.tell(result)
+        console.tell(f"{right} of {len(keys)} keys were right")
         if right >= len(keys) - _MISSES:
-            ready = pages.page("Ready", f"{result}.", "Enter: start now", colour=GREEN)
+            body = tr("{right} of {n} keys were right.", right=right, n=len(keys))
+            ready = pages.page(tr("Ready"), body, tr("Enter: start now"), colour=GREEN)
             console.ask(ready, wait_s=_READY_S)
             return True
     decoder.start_from(())
-    body = f"Only {result}. The cap may sit differently today, or an electrode may need gel."
-    options = "Enter: calibrate     E: electrodes     S: spell anyway"
-    answer = console.ask(pages.page("The check was not passed", body, options, colour=AMBER), "es")
+    body = tr(
+        "Only {right} of {n} keys were right. The cap may sit differently today, or an "
+        "electrode may need gel.",
+        right=right,
+        n=len(keys),
+    )
+    options = tr("Enter: calibrate     E: electrodes     S: spell anyway")
+    answer = console.ask(
+        pages.page(tr("The check was not passed"), body, options, colour=AMBER), "es"
+    )
     if answer == "e":
         raise CheckAgain
     return answer == "s"
@@ -70,7 +79,7 @@ def _count_right(
     )
 
     def paint(done: int, step: int | None, _leading: int | None) -> Frame:
-        status = "Look at the marked key"
+        status = console.language.tr("Look at the marked key")
         return view.frame(step, cue=keys[done], status=status, progress=done / len(keys))
 
     right = 0

@@ -11,6 +11,7 @@ from scipy import signal
 from striate.decoders import TrainingError, TrainSettings, train
 from striate.decoders.likelihood import noise, outlook
 from striate.decoders.likelihood.memory import recalled
+from striate.decoders.likelihood.pace import paced
 from striate.evaluation import evaluate, score_trials, shuffled
 from striate.recordings import NO_TARGET, read_recording
 from striate.stimulus import Codes, Sinusoids
@@ -106,6 +107,16 @@ def test_a_display_that_runs_slow_is_noticed():
     slow = recording(replace(FLICKER, frequencies_hz=0.996 * FLICKER.frequencies_hz), duration_s=4)
     model = train(replace(slow, stimulus=FLICKER), SHORT)
     assert recalled(model.arrays).flicker.pace == pytest.approx(0.996, abs=5e-4)
+
+
+@pytest.mark.parametrize("rows_ms", [[0, 0, 0], [-6, 0, 6], [4, 0, -4]])
+def test_the_delay_of_each_row_on_the_screen_is_found(rows_ms):
+    codes = Codes(np.random.default_rng(2).integers(0, 2, (12, 60)).astype(float), 60.0)
+    found, late = recording(codes, blocks=1, noise=2), np.tile(rows_ms, 4) / 4
+    model = train(replace(found, onsets=found.onsets - late), SHORT)
+    memory = recalled(model.arrays)
+    fitted = paced(memory.evidence, memory.flicker, memory.layout)[2]
+    np.testing.assert_allclose(fitted.delays, late, atol=0.3)
 
 
 def test_probabilities_come_true():

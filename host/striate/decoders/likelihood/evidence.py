@@ -7,8 +7,12 @@ from typing import Self
 import numpy as np
 
 from striate.arrays import Bools, Floats, Ints
-from striate.decoders.likelihood.noise import lagged_gram
+from striate.decoders.likelihood.noise import filtered, lagged_gram, prediction_errors
 from striate.recordings.recording import NO_TARGET
+
+_STEADYING_ORDER = 4
+_QUIETEST = 0.7
+"""No trial is taken to have less than this share of the usual noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +61,17 @@ class Rows:
         return power
 
     def steadied(self) -> Self:
-        """With less weight on trials that are rougher than most: blinks, jaw, cables."""
+        """With less weight on trials that are harder to predict than most: blinks, jaw, cables."""
         power = self.roughness()
         excess = np.mean(power / np.maximum(np.median(power, axis=0), 1e-30), axis=1)
-        return replace(self, weights=self.weights / np.maximum(excess, 1))
+        order = min(self.order, _STEADYING_ORDER)
+        eeg, weights = self.eeg[:, self.order - order :], self.weights / np.maximum(excess, 1)
+        brief = replace(self, eeg=eeg, weights=weights, order=order)
+        errors = filtered(eeg, prediction_errors(brief.gram(eeg.shape[1])))
+        held = np.arange(errors.shape[1]) < self.lengths[:, None]
+        power = np.sum(held * np.einsum("rtc,rtc->rt", errors, errors), axis=1) / self.lengths
+        excess = power / max(np.median(power), 1e-30)
+        return replace(self, weights=self.weights / np.maximum(excess, _QUIETEST))
 
 
 def stacked(parts: Sequence[Rows]) -> Rows:

@@ -23,6 +23,7 @@ _FADING_S = 0.5
 """The time constant of the part of a response that wears off."""
 _BANDS_HZ = (0, 12, 24, 40, 60)
 _HARMONICS = 5
+_MIRRORED = 3
 _TOP_HZ = 90.0
 _LEAST_SHARE = 1e-3
 _MOST_KEPT_SAMPLES = 25_000
@@ -149,8 +150,12 @@ def _cosines(length: int, rate_hz: float) -> list[Floats]:
     return [basis[:, band == index] for index in range(1, len(_BANDS_HZ))]
 
 
-def _edges(luminance: Floats, step_hz: float, clock: _Clock, runs_on: bool) -> Iterator[Floats]:
-    """Responses to each change of luminance: to its size, to its sign, and to a quick pair."""
+def _edges(
+    luminance: Floats, step_hz: float, clock: _Clock, runs_on: bool, *, plain: bool = False
+) -> Iterator[Floats]:
+    """Responses to each change of luminance: to its size, to its sign, and unless `plain` a part
+    that wears off and one to a quick pair.
+    """
     times_s, period_s = clock.times_s, clock.times_s[1] - clock.times_s[0]
     steps = np.arange(np.ceil(times_s[0] * step_hz) - 1, times_s[-1] * step_hz).astype(int)
     shown = np.take(luminance, steps, axis=1, mode="wrap") * (runs_on | (steps >= 0))
@@ -171,6 +176,8 @@ def _edges(luminance: Floats, step_hz: float, clock: _Clock, runs_on: bool) -> I
     for events in sizes, changes:
         bands = in_bands(events)
         yield from bands
+        if plain:
+            continue
         if not runs_on:
             yield np.concatenate(bands[:-1], axis=2) * clock.fading
         if np.any(events * before):
@@ -183,8 +190,7 @@ def _waves(hertz: Floats, phases_rad: Floats, flicker: Flicker, clock: _Clock) -
     shown = flicker.runs_on | (clock.times_s >= 0)
     for harmonic in harmonics(hertz, clock.rate_hz):
         heard = shown & (harmonic * hertz < clock.rate_hz / 2)
-        waves = [clock.delayed(wave(harmonic * angles) * heard) for wave in (np.sin, np.cos)]
-        values = _principal(np.concatenate(waves, axis=2))
+        values = _line(harmonic * angles, heard, clock)
         yield values
         if harmonic <= 3 and not flicker.runs_on:
             yield values * clock.fading
@@ -192,7 +198,20 @@ def _waves(hertz: Floats, phases_rad: Floats, flicker: Flicker, clock: _Clock) -
         frames = np.arange(int(clock.times_s[-1] * flicker.frame_hz) + 1)
         cycles = hertz * frames / flicker.frame_hz + phases_rad / (2 * np.pi)
         square = ((cycles + 1e-6) % 1 < 0.5).astype(float)
-        yield from _edges(square, flicker.frame_hz, clock, runs_on=False)
+        yield from _edges(square, flicker.frame_hz, clock, runs_on=False, plain=True)
+        # Frames mirror each harmonic about half their rate, wherever they fell against the onset.
+        frame_angles = 2 * np.pi * flicker.frame_hz * clock.times_s
+        for harmonic in range(1, _MIRRORED + 1):
+            mirrored_hz = flicker.frame_hz - harmonic * hertz
+            heard = (mirrored_hz > 0) & (mirrored_hz < min(_TOP_HZ, clock.rate_hz / 2))
+            if heard.any():
+                yield _line(frame_angles - harmonic * angles, shown & heard, clock)
+
+
+def _line(angles: Floats, heard: Bools, clock: _Clock) -> Floats:
+    """Any kernel's response to a sinusoid of (flickers, samples) angles, where it is heard."""
+    waves = [clock.delayed(wave(angles) * heard) for wave in (np.sin, np.cos)]
+    return _principal(np.concatenate(waves, axis=2))
 
 
 def _lines(hertz: Floats, clock: _Clock) -> Iterator[Floats]:

@@ -43,15 +43,18 @@ def lagged_gram(signals: Floats, order: int) -> Floats:
 
 def whitener(covariance: Floats, rate_hz: float) -> Floats:
     """(taps, channels, channels): prediction errors of unit variance, from a mean lagged Gram."""
-    taps, channels = covariance.shape[:2]
     in_band = _band_density(covariance, rate_hz)
     floor = _FLOOR * in_band + _SENSOR_FLOOR * np.diag(np.diag(in_band))
-    full = covariance.reshape(taps * channels, -1) + np.kron(np.eye(taps), floor)
+    return prediction_errors(covariance + np.einsum("ij,cd->icjd", np.eye(len(covariance)), floor))
+
+
+def prediction_errors(covariance: Floats) -> Floats:
+    """`whitener` with no floor under the noise."""
+    taps, channels = covariance.shape[:2]
+    full = covariance.reshape(taps * channels, -1)
     scale = np.sqrt(np.diag(full) + 1e-30)[:, None]
     full = full / (scale * scale.T) + 1e-9 * np.eye(len(full))
-    weights = linalg.solve(
-        full[channels:, channels:], full[channels:, :channels], check_finite=False
-    )
+    weights = np.linalg.solve(full[channels:, channels:], full[channels:, :channels])
     errors = np.vstack([np.eye(channels), -weights])
     root = linalg.cholesky(errors.T @ full @ errors)
     white: Floats = errors @ linalg.inv(root) / scale

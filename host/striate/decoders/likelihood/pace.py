@@ -3,43 +3,59 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import fft, interpolate
 
-from striate.decoders.likelihood import noise
-from striate.decoders.likelihood.evidence import Evidence, Rows
+from striate.arrays import Floats
+from striate.decoders.likelihood.evidence import Evidence
 from striate.decoders.likelihood.features import Features, Flicker, features
-from striate.decoders.likelihood.response import Fit, Layout, fit
+from striate.decoders.likelihood.response import Fit, Layout, Whitened, fit, fit_whitened, whitened
 
 _SPREAD = 0.003
 """How far off a display's or an amplifier's clock is expected to be."""
-_STEPS = 3
-_NEGLIGIBLE_S = 1e-3
-_STRIDE = 2.0
-"""The kernels bend towards a wrong pace and hide about half of the error."""
+_MOST_ERROR = 0.01
+_COARSE_S, _FINE_S = 4e-3, 1e-3
+"""Paces are tried, and then told apart, by how far they move the end of a trial."""
+_MOST_STEPS = 16
+_LEAST_LOG_ODDS = 2.0
+_OVERSAMPLING = 8
 
 
 def paced(evidence: Evidence, flicker: Flicker, layout: Layout) -> tuple[Flicker, Features, Fit]:
     """The flicker at its best pace, with the features and the fit at that pace."""
-    longest = int(evidence.rows.lengths.max())
     end = layout.start + max(layout.length, evidence.rows.eeg.shape[1] - evidence.rows.order)
-    for step in range(_STEPS + 1):
-        design = features(flicker, layout.rate_hz, layout.start, end)
-        fitted = fit(evidence, flicker, design, layout)
-        if step == _STEPS or not flicker.locked or flicker.runs_on:
-            break
-        change = _STRIDE * _error(evidence.rows, fitted)
-        if abs(change) * longest / layout.rate_hz < _NEGLIGIBLE_S:
-            break
-        # On a grid, so that the folds of one recording can share their features.
-        grid = _NEGLIGIBLE_S * layout.rate_hz / longest
-        flicker = replace(flicker, pace=flicker.pace + grid * round(change / grid))
-    return flicker, design, fitted
+    design = features(flicker, layout.rate_hz, layout.start, end)
+    white = whitened(evidence, flicker, design, layout)
+    error = _error(white, design, layout) if flicker.locked and not flicker.runs_on else 0
+    if not error:
+        return flicker, design, fit_whitened(white, flicker, design, layout)
+    flicker = replace(flicker, pace=flicker.pace * (1 + error))
+    design = features(flicker, layout.rate_hz, layout.start, end)
+    return flicker, design, fit(evidence, flicker, design, layout)
 
 
-def _error(rows: Rows, fitted: Fit) -> float:
-    """A Gauss-Newton step. The kernels take up any constant delay, so only the trend counts."""
-    means, counts = rows.pooled(noise.filtered(rows.eeg, fitted.filters), len(fitted.templates))
-    modelled = fitted.modelled[:, : means.shape[1]]
-    times = np.arange(means.shape[1]) - means.shape[1] / 2
-    slopes = np.gradient(modelled - modelled.mean(axis=0), axis=1) * times[:, None]
-    weighted = slopes * counts[..., None]
-    return float(np.sum(weighted * (means - modelled)) / (np.sum(weighted * slopes) + _SPREAD**-2))
+def _error(white: Whitened, design: Features, layout: Layout) -> float:
+    """The likeliest share by which the stimulus ran fast; 0 unless the trials show it clearly.
+
+    It lies on a grid, so that the folds of one recording can share their features.
+    """
+    means = white.leading(design)
+    trial_s = (layout.start + means.shape[1]) / layout.rate_hz
+    steps = int(np.clip(np.ceil(_MOST_ERROR * trial_s / _COARSE_S), 1, _MOST_STEPS))
+    errors = np.arange(-steps, steps + 1) * _COARSE_S / trial_s
+    alike = np.repeat(np.arange(len(errors))[:, None], len(means), axis=1)
+    support = white.ridge.support(_stretched(means, errors, layout.start), alike)
+    curve = interpolate.CubicSpline(errors, support - (errors / _SPREAD) ** 2 / 2)
+    reach = round(steps * _COARSE_S / _FINE_S)
+    fine = np.arange(-reach, reach + 1) * _FINE_S / trial_s
+    best = fine[curve(fine).argmax()]
+    return float(best) if curve(best) - curve(0) > _LEAST_LOG_ODDS else 0.0
+
+
+def _stretched(means: Floats, errors: Floats, start: int) -> Floats:
+    """(targets, samples, errors, components): the means with each error of pace undone."""
+    samples = means.shape[1]
+    size = fft.next_fast_len(samples + 16 + round(2 * errors[-1] * (start + samples)), real=True)
+    dense = fft.irfft(fft.rfft(means, size, axis=1), _OVERSAMPLING * size, axis=1)
+    at = (start + np.arange(samples))[:, None] / (1 + errors) - start
+    found: Floats = _OVERSAMPLING * np.take(dense, np.round(_OVERSAMPLING * at).astype(int), axis=1)
+    return found

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from striate.arrays import Floats
-from striate.decoders.likelihood import noise, remainder
+from striate.decoders.likelihood import noise, remainder, scan_out
 from striate.decoders.likelihood.evidence import Evidence, Rows
 from striate.decoders.likelihood.features import Features, Flicker
 from striate.decoders.likelihood.lines import Lines
@@ -17,7 +17,9 @@ from striate.stimulus import Codes, Sinusoids
 _COMPONENTS = 8
 _MOST_COMPONENTS = 12
 _LINE_COMPONENTS = 3
-_STEPS = 2
+_LEADING = 2
+"""How many components show what the response is made of."""
+_STEPS = 3
 _AMPLITUDE_SPREAD = 0.25
 
 
@@ -49,6 +51,32 @@ class Fit:
     """The part of the templates that the features explain."""
     variances: Floats
     """(components, families) as `Ridge` learnt them."""
+    delays: Floats | None = None
+    """(targets,) how many samples later each responds for its row on the screen. The templates
+    already include them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Whitened:
+    """The evidence in the units of its own noise. Signals are (..., samples, channels)."""
+
+    rows: Rows
+    whitener: Floats
+    white: Floats
+    """The rows after it."""
+    means: Floats
+    """Of each target."""
+    counts: Floats
+    ridge: Ridge
+    products: Floats
+    """Of the means, for the ridge."""
+    lines: Lines | None
+    """Where the phases are not known."""
+
+    def leading(self, features: Features) -> Floats:
+        """(targets, samples, components) the means where the response is strongest."""
+        components = _components(self.ridge, features, self.products, self.ridge.usual)[1]
+        return self.means @ components[:, :_LEADING].astype(np.float32)
 
 
 def fit(
@@ -59,6 +87,12 @@ def fit(
     variances: Floats | None = None,
 ) -> Fit:
     """`variances` from a fit to nearly the same trials save learning them again."""
+    found = whitened(evidence, flicker, features, layout)
+    return fit_whitened(found, flicker, features, layout, variances)
+
+
+def whitened(evidence: Evidence, flicker: Flicker, features: Features, layout: Layout) -> Whitened:
+    """The first half of `fit`: model the noise that a rough fit of the response leaves."""
     rows, targets = evidence.rows, len(features.flicker_of)
     raw, counts = rows.pooled(rows.eeg[:, rows.order :], targets)
     ridge = Ridge(features, counts)
@@ -68,30 +102,48 @@ def fit(
         lines = Lines(stimulus.frequencies_hz, layout.rate_hz)
         background = lines.removed(rows)
     else:
-        background = _without(
-            rows, ridge.responses(ridge.weights(ridge.products(raw), ridge.usual))
-        )
+        weights = ridge.weights(ridge.products(raw), ridge.usual)
+        early = replace(rows, eeg=rows.eeg[:, : rows.order + layout.span])
+        background = _without(early, ridge.responses(weights, layout.span))
     covariance = (evidence.scatter + background.gram(layout.span)) / evidence.samples
     whitener = noise.whitener(covariance, layout.rate_hz)
-
     white = noise.filtered(rows.eeg, whitener)
     means = rows.pooled(white, targets)[0]
-    products = ridge.products(means)
+    return Whitened(rows, whitener, white, means, counts, ridge, ridge.products(means), lines)
+
+
+def fit_whitened(
+    found: Whitened,
+    flicker: Flicker,
+    features: Features,
+    layout: Layout,
+    variances: Floats | None = None,
+) -> Fit:
+    """The second half of `fit`."""
+    rows, whitener, white, ridge, lines = (
+        found.rows,
+        found.whitener,
+        found.white,
+        found.ridge,
+        found.lines,
+    )
+    means, counts, products = found.means, found.counts, found.products
+    delays: Floats = np.zeros(len(means))
     if lines is None:
-        own = ridge.weights(products, ridge.usual) * ~features.common[:, None]
-        signal = np.einsum("grc,grd->cd", own, products)
+        if not flicker.runs_on:
+            delays = scan_out.delays(ridge, features, found.leading(features), layout.rate_hz)
+        if delays.any():
+            products = ridge.products(scan_out.delayed(means, -delays))
+        components, variances = _sources(ridge, features, products, variances)
     else:
-        signal = lines.power(rows, white)
-    places = len(np.unique(features.group_of))
-    count = min(_COMPONENTS + places - 1, _MOST_COMPONENTS) if flicker.locked else _LINE_COMPONENTS
-    components = linalg.eigh(signal + signal.T)[1][:, ::-1][:, :count]
+        components = linalg.eigh(lines.power(rows, white))[1][:, ::-1][:, :_LINE_COMPONENTS]
+        if variances is None:
+            variances = np.array([_learnt(ridge, own) for own in _columns(products @ components)])
+    components = components.astype(np.float32)
     filters, means, products = whitener @ components, means @ components, products @ components
 
-    columns = np.split(products, products.shape[2], axis=2)
-    if variances is None:
-        variances = _learnt(ridge, columns)
-    weights = np.concatenate([*map(ridge.weights, columns, variances)], axis=2)
-    modelled = ridge.responses(weights)
+    weights = np.concatenate([*map(ridge.weights, _columns(products), variances)], axis=2)
+    modelled = scan_out.delayed(ridge.responses(weights), delays)
     templates: Floats = modelled
     shared = weights.mean(axis=0) * features.common[:, None]
     common = features.values[0] @ shared
@@ -104,7 +156,7 @@ def fit(
     else:
         residuals = white @ components - templates[rows.labels, : white.shape[1]]
         variations = lines.variations(rows, residuals, layout.length)
-    return Fit(whitener, filters, templates, common, variations, modelled, variances)
+    return Fit(whitener, filters, templates, common, variations, modelled, variances, delays)
 
 
 def _without(rows: Rows, responses: Floats) -> Rows:
@@ -116,15 +168,47 @@ def _without(rows: Rows, responses: Floats) -> Rows:
     return replace(rows, eeg=eeg)
 
 
-def _learnt(ridge: Ridge, columns: list[Floats]) -> Floats:
-    """(components, families); each component starts from the stronger one before it."""
-    variances, found = ridge.usual, []
-    for column in columns:
-        variances = variances + 1e-4
-        for _ in range(_STEPS):
-            variances = ridge.likelier(column, variances)
-        found.append(variances)
-    return np.array(found)
+def _columns(products: Floats) -> list[Floats]:
+    return np.split(products, products.shape[2], axis=2)
+
+
+def _components(
+    ridge: Ridge, features: Features, products: Floats, variances: Floats
+) -> tuple[Floats, Floats]:
+    """The falling powers of the targets' own responses, and their (channels, components)."""
+    own = ridge.weights(products, variances) * ~features.common[:, None]
+    signal = np.einsum("grc,grd->cd", own, products)
+    powers, components = linalg.eigh((signal + signal.T) / 2)
+    return powers[::-1], components[:, ::-1]
+
+
+def _sources(
+    ridge: Ridge, features: Features, products: Floats, variances: Floats | None
+) -> tuple[Floats, Floats]:
+    """The strongest (channels, components), and their (components, families) variances.
+
+    A weak component cannot show which families it holds: it was picked for whatever noise they
+    fit. So all take the mixture of the leading ones, times their own power above the noise's.
+    """
+    count = min(_COMPONENTS + len(products) - 1, _MOST_COMPONENTS)
+    if variances is not None:
+        mixture = variances[:_LEADING].mean(axis=0)
+        return _components(ridge, features, products, mixture)[1][:, :count], variances
+    leading = _components(ridge, features, products, ridge.usual)[1][:, :_LEADING]
+    mixture = _learnt(ridge, products @ leading)
+    powers, components = _components(ridge, features, products, mixture)
+    of_noise = max(ridge.determined(mixture)[~features.common].sum(), 1e-3)
+    excess = np.maximum(powers[:count] - of_noise, 1e-3 * of_noise)[:, None]
+    common = np.bincount(features.family, features.common) > 0
+    return components[:, :count], mixture * np.where(common, 1, excess / excess[:_LEADING].mean())
+
+
+def _learnt(ridge: Ridge, products: Floats) -> Floats:
+    """(families,) the variances that suit these columns."""
+    variances = ridge.usual
+    for _ in range(_STEPS):
+        variances = ridge.likelier(products, variances)
+    return variances
 
 
 def _completed(

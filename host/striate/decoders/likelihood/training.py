@@ -132,8 +132,7 @@ def _trials(data: TrainingSet) -> tuple[Rows, Layout]:
     if data.latency + data.window - start > span:
         span = max(data.latency + data.window, end) - start
     order = noise.order_for(channels, count * min(span, end - start), rate_hz)
-    if not data.recording.continuous:
-        order = min(order, max(data.latency, 2))
+    if not data.recording.continuous:  # history that the latency does not leave is taken as zero
         start = min(max(start, order), data.latency)
     own = slice(start - order - data.first, end - data.first)
     sound = data.sound[:, own][:, order:]

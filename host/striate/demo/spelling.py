@@ -107,4 +107,9 @@ def _trained(
     with open_loop(SimulatedPerson(participant, refresh_hz=refresh_hz)) as virtual:
         recording = calibrate(virtual, SpellerView(paradigm, refresh_hz), progress=advance)
     loop.show(pages.page("Training", "Fitting the decoder to the calibration.", ""))
-    return train(recording, TrainSettings())
+    return train(recording, demo_settings(paradigm))
+
+
+def demo_settings(paradigm: Paradigm) -> TrainSettings:
+    """Dynamic stopping, except for DSGAT, which reads a window of one length."""
+    return TrainSettings(stopping="fixed" if paradigm.calibration.decoder else "dynamic")

@@ -85,17 +85,20 @@ class SpellerView:
         status: str = "",
         progress: float | None = None,
         extra: tuple[Shape, ...] = (),
+        shifting: bool = False,
     ) -> Frame:
         """The frame `step` flips after a trial's onset.
 
         A negative step is the gaze shift before it, which flickers only if the paradigm runs on;
         None never flickers. `cue`, `feedback` and `leading` are targets. `text` is the line typed
-        so far, `progress` fills a bar from 0 to 1, and `extra` is drawn over everything.
+        so far, `progress` fills a bar from 0 to 1, and `extra` is drawn over everything. With
+        `shifting` the cue is drawn as in a gaze shift, although the flicker has not ended.
         """
         paradigm = self.paradigm
         running = step is not None and step >= 0
         flickering = running or (step is not None and paradigm.runs_on)
         leading = leading if paradigm.live_feedback else None
+        running = running and not shifting
         state = running, cue, feedback, leading, text, status, progress, extra
         if state != self._state:
             self._state = state

@@ -1,12 +1,17 @@
-"""Plain spelling on any paradigm's board: copying cued keys, or free until Esc."""
+"""Plain spelling on any paradigm's board: copying cued keys, or free until Esc.
+
+An answer comes a visual latency after its window. As in the papers, the next gaze shift has
+begun by then, so a selection takes its window and one gaze shift, which is what ITR counts.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from striate.decoders import TrainSettings, untrained_model
 from striate.device import Decision
-from striate.display import SpellerView
+from striate.display import Frame, SpellerView
 from striate.metrics import itr_bpm
 from striate.outlet import Publish, Selection
 from striate.paradigms import Paradigm, load_paradigm
@@ -19,6 +24,8 @@ from striate_protocol.model import Model
 
 _TRIES_A_KEY = 5
 _UNCALIBRATED_WINDOW_S = 2.5
+_MOST_OVERLAP = 0.5
+"""The share of a gaze shift that may pass before the answer, however late that comes."""
 
 
 @dataclass
@@ -99,8 +106,8 @@ def spell(
         speller.begin()
         while keys is None:
             speller.take(None)
-        for key in keys:
-            speller.take(key)
+        for key, following in zip_longest(keys, keys[1:]):
+            speller.take(key, following)
         loop.hold(view.frame(feedback=speller.feedback, text=speller.result.typed), 0.5)
     return speller.result
 
@@ -119,7 +126,10 @@ class _Speller:
         self.stillness = Stillness(model)
         self._cued, self._on_change, self._publish = cued, on_change, publish
         self._status = ""
-        self._start_host_ns = 0
+        self._start_host_ns = self._before_onset_host_ns = 0
+        self._shifted_s = 0.0
+        """How much of the next gaze shift has passed while the answer was awaited."""
+        self._looking_at: int | None = None
         self.feedback: int | None = None
         self.result = Spelling(len(view.paradigm.targets))
 
@@ -128,14 +138,11 @@ class _Speller:
         self._loop.wait_until_healthy()
         self._start_host_ns = self._loop.host_ns
 
-    def take(self, meant: int | None) -> None:
+    def take(self, meant: int | None, following: int | None = None) -> None:
         """One selection. A known key is tried again while there is no answer."""
         paradigm, result = self._view.paradigm, self.result
-        if meant is not None:
-            self._loop.cue(paradigm.targets[meant])
-            self._loop.log("cue", target=meant)
         for _ in range(1 if meant is None else _TRIES_A_KEY):
-            decision = self._trial(meant if self._cued else None)
+            decision = self._trial(meant, following)
             self.feedback = decision.target
             status = "" if decision.target is not None else f"No letter: {decision.reason}"
             if decision.outcome == "void" and status != self._status:
@@ -147,6 +154,7 @@ class _Speller:
                 self._publish(Selection(decision.target, label, decision.confidence))
                 self._loop.log("text", typed=result.typed)
                 break
+            self._shifted_s = 0.0  # the eyes may have moved on, and have to come back
             result.unanswered += 1
         if meant is not None:
             result.intended.append(meant)
@@ -155,22 +163,40 @@ class _Speller:
             result.seconds = self._loop.seconds_since(self._start_host_ns)
             self._on_change(result)
 
-    def _trial(self, cue: int | None) -> Decision:
-        paradigm = self._view.paradigm
-        decision = select(
-            self._loop,
-            lambda step, leading: self._view.frame(
+    def _trial(self, meant: int | None, following: int | None) -> Decision:
+        loop, paradigm = self._loop, self._view.paradigm
+        shift_s = paradigm.cue_s if self._cued else paradigm.free_shift_s
+        window_frames = round(self._window_s * loop.display.refresh_hz)
+        closed = False
+
+        def paint(step: int | None, leading: int | None) -> Frame:
+            nonlocal closed
+            if step == 0:
+                self._before_onset_host_ns = loop.host_ns
+            if step is not None and step >= window_frames and following is not None:
+                closed = True
+                self._look_at(following)
+            return self._view.frame(
                 step,
-                cue=cue,
+                cue=self._looking_at if self._cued else None,
+                shifting=closed,
                 feedback=self.feedback if step is not None and step < 0 else None,
                 leading=leading,
                 text=self.result.typed,
-                status=self._status or self._loop.notice,
-            ),
-            paradigm.cue_s if self._cued else paradigm.free_shift_s,
-            self._window_s,
-        )
+                status=self._status or loop.notice,
+            )
+
+        self._look_at(meant)
+        left_s = shift_s - min(self._shifted_s, _MOST_OVERLAP * shift_s)
+        decision = select(loop, paint, left_s, self._window_s)
+        self._shifted_s = max(0, loop.seconds_since(self._before_onset_host_ns) - decision.window_s)
         if fault := self.stillness.take_fault():
-            self._loop.log("void", trial=decision.trial, reason=fault)
+            loop.log("void", trial=decision.trial, reason=fault)
             return Decision(decision.trial, None, "void", fault)
         return decision
+
+    def _look_at(self, key: int | None) -> None:
+        if key is not None and key != self._looking_at:
+            self._looking_at = key
+            self._loop.cue(self._view.paradigm.targets[key])
+            self._loop.log("cue", target=key)

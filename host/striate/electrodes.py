@@ -30,6 +30,9 @@ _ALL = tuple(dict.fromkeys(_NINE + _TO_21 + _TO_32 + sum(COLUMNS, ())))
 
 ELECTRODE_SETS = {count: _ALL[:count] for count in (9, 21, 32, 66)}
 """Each set begins with the one before it."""
+MOSAIC_SET = ("Oz", "O1", "O2", "POz", "PO3", "PO4", "PO7", "PO8", "P1", "P2", "P5", "P6")
+"""The 12 that the mosaic was published with (Liu et al. 2024)."""
+SETS_BY_SIZE = dict(sorted((ELECTRODE_SETS | {len(MOSAIC_SET): MOSAIC_SET}).items()))
 
 _CROSS_ROWS = (
     "POO", "PO", "PPO", "P", "CPP TPP", "CP TP", "CCP TTP", "C T",

@@ -50,23 +50,61 @@ def upper_bound(responses: Floats, labels: Ints, rate_hz: float, top_hz: float) 
 
 
 def lower_bound(
-    responses: Floats, stimuli: Floats, labels: Ints, rate_hz: float, top_hz: float
+    responses: Floats,
+    stimuli: Floats,
+    labels: Ints,
+    rate_hz: float,
+    top_hz: float,
+    step_hz: float | None = None,
 ) -> Bound:
     """The signal is the stimulus reconstructed linearly, and the noise is the error of that.
 
     `responses` and `stimuli` are (trials, samples). Each target's trials are reconstructed by a
     filter fitted to the other targets, so that no code can be learnt by heart.
+
+    A code of `step_hz` steps a second (by default, as often as the stimuli change) holds nothing
+    new above half that rate, only images of what lies below. The response at an image helps to
+    reconstruct its original, and adds no information of its own.
     """
     kinds, index = np.unique(labels, return_inverse=True)
     if len(kinds) < MIN_CODES:
         raise UnsupportedError(f"it needs {MIN_CODES} different codes or more")
-    frequencies_hz, response = _spectra(responses, rate_hz, top_hz)
-    _, stimulus = _spectra(stimuli, rate_hz, top_hz)
-    cross, power = _sums(stimulus * response.conj(), index), _sums(np.abs(response) ** 2, index)
-    gain = (cross.sum(axis=0) - cross) / (power.sum(axis=0) - power)
-    error = np.sum(np.abs(stimulus - gain[index] * response) ** 2, axis=0)
-    # The best reconstruction and its error add up to the stimulus, in power too.
-    return Bound(frequencies_hz, np.sum(np.abs(stimulus) ** 2, axis=0) / error - 1)
+    frequencies_hz, stimulus = _spectra(stimuli, rate_hz, top_hz)
+    step_hz = step_hz or _step_hz(stimuli, rate_hz)
+    times_s, tapered = np.arange(responses.shape[1]) / rate_hz, _tapered(responses)
+    snr = np.zeros(len(frequencies_hz))
+    for at in np.flatnonzero(frequencies_hz < step_hz / 2):
+        images_hz = frequencies_hz[at] + step_hz * np.array([0, -1, 1])
+        heard_hz = images_hz[np.abs(images_hz) <= top_hz]
+        response = tapered @ np.exp(-2j * np.pi * np.outer(times_s, heard_hz))
+        shown = stimulus[:, at]
+        error = np.sum(np.abs(shown - _reconstructed(shown, response, index)) ** 2)
+        # The best reconstruction and its error add up to the stimulus, in power too.
+        snr[at] = np.sum(np.abs(shown) ** 2) / error - 1
+    return Bound(frequencies_hz, snr)
+
+
+def _step_hz(stimuli: Floats, rate_hz: float) -> float:
+    changes = np.flatnonzero(np.diff(stimuli).any(axis=0))
+    if len(changes) < 2:
+        raise UnsupportedError("it needs codes that change within a trial")
+    return float(rate_hz / np.polyfit(np.arange(len(changes)), changes, 1)[0])
+
+
+def _reconstructed(shown: NDArray[Any], response: NDArray[Any], index: Ints) -> NDArray[Any]:
+    """(trials,) from (trials, images), by least squares on the other targets' trials."""
+    cross = _sums(response.conj() * shown[:, None], index)
+    power = _sums(response.conj()[:, :, None] * response[:, None], index)
+    inverse = np.linalg.pinv(power.sum(axis=0) - power, hermitian=True)
+    gains = (inverse @ (cross.sum(axis=0) - cross)[..., None])[..., 0]
+    found: NDArray[Any] = np.sum(gains[index] * response, axis=1)
+    return found
+
+
+def _tapered(series: Floats) -> Floats:
+    centred = series - series.mean(axis=1, keepdims=True, dtype=float)
+    tapered: Floats = centred * signal.get_window("hann", series.shape[1])
+    return tapered
 
 
 def _spectra(series: Floats, rate_hz: float, top_hz: float) -> tuple[Floats, NDArray[Any]]:
@@ -75,13 +113,11 @@ def _spectra(series: Floats, rate_hz: float, top_hz: float) -> tuple[Floats, NDA
     kept = (frequencies_hz > 0) & (frequencies_hz <= top_hz)
     if np.count_nonzero(kept) < 4:
         raise UnsupportedError("it needs longer trials")
-    centred = series - series.mean(axis=1, keepdims=True, dtype=float)
-    spectra = np.fft.rfft(centred * signal.get_window("hann", samples))
-    return frequencies_hz[kept], spectra[:, kept]
+    return frequencies_hz[kept], np.fft.rfft(_tapered(series))[:, kept]
 
 
 def _sums(rows: NDArray[Any], index: Ints) -> NDArray[Any]:
-    """(groups, bins) from (trials, bins)."""
-    sums = np.zeros((index.max() + 1, rows.shape[1]), rows.dtype)
+    """(groups, ...) from (trials, ...)."""
+    sums = np.zeros((index.max() + 1, *rows.shape[1:]), rows.dtype)
     np.add.at(sums, index, rows)
     return sums

@@ -32,13 +32,17 @@ class Trials:
         targets = np.unique(self.labels)
         return targets, np.array([self.eeg_uv[self.labels == k].mean(axis=0) for k in targets])
 
-    def luminance(self, delay_s: float) -> Floats:
-        """(trials, samples) what each trial's code showed `delay_s` before each sample."""
+    def luminance(self, delay_s: float, lead: int = 0, *, runs_on: bool = True) -> Floats:
+        """(trials, lead + samples) what each trial's code showed `delay_s` before each sample.
+
+        Unless it `runs_on`, all targets look alike before the onset.
+        """
         if not isinstance(self.stimulus, Codes):
             raise UnsupportedError("it needs targets that show codes")
-        times_s = self.start_s - delay_s + np.arange(self.eeg_uv.shape[-1]) / self.rate_hz
+        times_s = self.start_s - delay_s + np.arange(-lead, self.eeg_uv.shape[-1]) / self.rate_hz
         steps = np.floor(times_s * self.stimulus.rate_hz + 1e-6).astype(int)
-        return self.stimulus.luminance[self.labels].take(steps, axis=1, mode="wrap")
+        shown = self.stimulus.luminance[self.labels].take(steps, axis=1, mode="wrap")
+        return np.where(runs_on | (steps >= 0), shown, 0)
 
 
 def whole_responses(recording: Recording, latency_s: float) -> Trials:

@@ -26,7 +26,7 @@ from striate.display.frame import (
 from striate.paradigms.paradigm import DELETE, SPACE, Paradigm, Target
 from striate.paradigms.patches import Point
 
-_REST_LUMINANCE = 0.2
+_DIMMEST_LUMINANCE = 0.2
 _ONSET_MARK_S = 0.1
 _CROSS_DEG = 0.23
 _PLUS_EM = 0.63
@@ -68,7 +68,8 @@ class SpellerView:
         self._lit = np.full(len(paradigm.patches), float(only is None))
         self._lit[[target.patch for target in shown]] = 1.0
         self._contrast = contrast
-        self._rest = self._lit * _REST_LUMINANCE * paradigm.depth
+        self._grey = self._lit * _DIMMEST_LUMINANCE * paradigm.depth
+        self._rest = self._dimmed(np.full_like(self._lit, paradigm.rest_luminance * paradigm.depth))
         self._chunks = {0: self._chunk(0)}
         self._keys = Group(tuple(shape for target in shown for shape in self._key(target)))
         self._state: tuple[object, ...] = ()
@@ -121,9 +122,12 @@ class SpellerView:
         return luminance
 
     def _chunk(self, number: int) -> Floats:
-        table = self.paradigm.luminance(self.refresh_hz, number * _CHUNK + np.arange(_CHUNK))
-        # Lower contrast closes in on the resting grey, so that it is dimmer as well as shallower.
-        dimmed: Floats = self._rest + self._contrast * (table * self._lit - self._rest)
+        steps = number * _CHUNK + np.arange(_CHUNK)
+        return self._dimmed(self.paradigm.luminance(self.refresh_hz, steps))
+
+    def _dimmed(self, luminance: Floats) -> Floats:
+        """Lower contrast closes in on a dark grey, so that it is dimmer as well as shallower."""
+        dimmed: Floats = self._grey + self._contrast * (luminance * self._lit - self._grey)
         return dimmed
 
     def _key(self, target: Target) -> Iterator[Shape]:

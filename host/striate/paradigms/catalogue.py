@@ -38,7 +38,11 @@ def load_paradigm(source: str | Path, options: Mapping[str, object] | None = Non
     if isinstance(source, str) and text.startswith("{"):
         return _build(parse_spec(text) | changes)
     if isinstance(source, str) and name in _BUILDERS:
-        return _build({"paradigm": name} | parse_inline(inline) | changes)
+        description = {"paradigm": name} | parse_inline(inline) | changes
+        if name == "cvep30" and description.get("variant", "full") != "full":
+            # Written into the spec, because a stored description without it means black.
+            description.setdefault("steady", "white")
+        return _build(description)
     if isinstance(source, str) and not text.lower().endswith(".toml"):
         raise ParadigmError(
             f"there is no speller called {name[:60]!r}{suggestion(name, PARADIGMS)}: choose from "

@@ -38,6 +38,7 @@ def cvep30(options: Options) -> Paradigm:
     groups = options.whole("groups", 1, 1, len(sequences))
     size_deg = options.number("size_deg", 2.0 if groups == 1 else 1.4, 0.2, 10)
     variant = options.choice("variant", "full", ("full", "centre", "surround"))
+    white = options.choice("steady", "black", ("white", "black")) == "white"
     rate_hz = code_rate_hz(options)
     row, column = np.divmod(np.arange((_ROWS + 2) * (_COLUMNS + 2)), _COLUMNS + 2)
     lags = (row - 1) * _COLUMNS + column - 1
@@ -51,10 +52,10 @@ def cvep30(options: Options) -> Paradigm:
     codes = np.array([np.roll(code, lag) for code in sequences[:groups] for lag in lags], float)
     keys = (len(cells) * np.arange(groups)[:, None] + inner).ravel().tolist()
     calibrated = tuple(range(_CALIBRATED, len(keys), len(inner)))
+    is_centre = np.isin(np.arange(len(centres)), [keys[target] for target in calibrated])
+    steady = np.flatnonzero((variant != "full") & (is_centre != (variant == "centre")))
     tints = np.ones((len(centres), 3))
-    if variant != "full":
-        is_centre = np.isin(np.arange(len(centres)), [keys[target] for target in calibrated])
-        tints[is_centre != (variant == "centre")] = 0
+    tints[steady] = white
     cycle_s = len(M_SEQUENCE) / rate_hz
     return Paradigm(
         name="cvep30",
@@ -75,4 +76,5 @@ def cvep30(options: Options) -> Paradigm:
         ),
         window_s=2 * cycle_s,
         runs_on=True,
+        steady=tuple(steady.tolist()) if white else (),
     )

@@ -51,12 +51,13 @@ def mosaic112(options: Options) -> Paradigm:
         flicker=Sinusoids(np.round(8 + 0.2 * ranks, 1), diagonal % 4 * np.pi / 2),
         targets=tuple(targets),
         calibration=Calibration(
-            tuple(range(len(targets))), 2, 6.5, cue_s=2.0, electrodes=21, decoder="dsgat"
+            tuple(range(len(targets))), 2, 6.5, cue_s=2.0, electrodes=12, decoder="dsgat"
         ),
         window_s=6.5,
         cue_s=2.0,
         free_shift_s=2.0,
         live_feedback=True,
+        rest_luminance=1.0,
     )
 
 

@@ -52,7 +52,7 @@ class Calibration:
     repeats: int = 1
     """Trials of one target that follow a cue back to back."""
     electrodes: int = 9
-    """The standard electrode set that the paradigm needs: 9, 21, 32 or 66."""
+    """The standard electrode set that the paradigm needs: 9, 12, 21, 32 or 66."""
     decoder: str | None = None
     """The decoder that the paradigm needs, or None for the best one."""
 
@@ -95,6 +95,10 @@ class Paradigm:
     """Whether sinusoids are steepened almost to square waves, which adds a quarter to them."""
     any_rate: bool = False
     """Whether a code's steps may stretch to the nearest whole number of frames."""
+    rest_luminance: float = 0.2
+    """Of all patches while nothing flickers."""
+    steady: tuple[int, ...] = ()
+    """Patches of a code that stay at full luminance in place of it."""
 
     @property
     def plain(self) -> bool:
@@ -107,10 +111,11 @@ class Paradigm:
         return tuple(target.label for target in self.targets)
 
     def check_spells(self) -> None:
-        """Raise if it is no board, or if some keys never light up and so look all alike."""
+        """Raise if it is no board, or if some keys never flicker and so look all alike."""
         if self.name == "tracking":
             raise ParadigmError("tracking moves a cursor: use `striate track`, `paint` or `snake`")
-        if not self.patches.tints[[target.patch for target in self.targets]].any(axis=1).all():
+        keys = [target.patch for target in self.targets]
+        if not self.patches.tints[keys].any(axis=1).all() or set(keys) & set(self.steady):
             raise ParadigmError(
                 f"in this variant of {self.name} not every key flickers, so it is only for "
                 "`striate calibrate` and `striate evaluate`: spell without the option variant"
@@ -134,6 +139,7 @@ class Paradigm:
         if isinstance(flicker, Codes):
             held = round(refresh_hz / flicker.rate_hz)
             rows: Floats = flicker.luminance.T[steps // held % flicker.luminance.shape[1]]
+            rows[:, list(self.steady)] = 1
             return self.depth * rows
         angles = np.outer(steps * (2 * np.pi / refresh_hz), flicker.frequencies_hz)
         if flicker.phases_rad is not None:

@@ -79,7 +79,7 @@ def _add_runs(tables: Tables, person: Person) -> None:
             for number, reach in enumerate(reaches, 1)
             for x, y in reach.path
         ]
-        figures = {"reaches": len(reaches), **summarise(reaches)}
+        figures = {"reaches": len(reaches), **summarise(reaches), **person.predictor}
         tables.add(person.name, {"tracking": [figures], "paths": points}, {"task": task})
 
 

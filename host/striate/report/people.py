@@ -1,7 +1,7 @@
 """Whom a report is about: what is known of each recording without holding its EEG in memory."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from striate.recordings.reading import Reading
 from striate.recordings.recording import Recording
 from striate.report import timekeeping
 from striate.report.tables import Rows
-from striate.tracking.results import Reach, stored_reaches
+from striate.tracking.results import Reach, stored_predictor, stored_reaches
 
 MAX_PEOPLE = 200
 _WINDOWS_S = (0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0)
@@ -53,6 +53,8 @@ class Person:
     reaches: Sequence[Reach]
     timing: Rows
     notes: tuple[str, ...]
+    predictor: Mapping[str, float] = field(default_factory=dict)
+    """What the calibration of a cursor said of how well the person would do."""
 
 
 def meet(
@@ -96,6 +98,7 @@ def _person(name: str, read: Callable[[], Reading], settings: TrainSettings) -> 
         stored_reaches(reading.run.events) if reading.run else (),
         timekeeping.measure(recording, reading.run),
         reading.notes,
+        stored_predictor(reading.run.events) if reading.run else {},
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from striate.analysis import information, spatial, spectra
+from striate.analysis import information, linearity, spatial, spectra
 from striate.analysis.errors import UnsupportedError
 from striate.analysis.trials import Trials, whole_responses
 from striate.decoders import TrainingError, TrainSettings
@@ -17,6 +17,7 @@ from striate.report.decoding import place_names
 from striate.report.tables import Rows
 from striate.stimulus import Codes
 from striate.tailoring import response_function
+from striate.tailoring.response import runs_on
 
 _Table = list[dict[str, Any]]
 _TOP_HZ = 90.0
@@ -24,6 +25,7 @@ _SPECTRUM_HZ = np.arange(4, 64.1, 0.25)
 _NEAR_HZ = 1.0
 _MOST_GROUPS = 6
 _RESPONSE_DELAY_S = 0.1
+_SHORT_WINDOW_S = 0.3
 
 
 def responses(recording: Recording, settings: TrainSettings) -> Rows:
@@ -37,6 +39,7 @@ def responses(recording: Recording, settings: TrainSettings) -> Rows:
         "patterns": _pattern,
         "snr_spectra": _bounds,
         "response_function": lambda _: _response_function(recording),
+        "linearity": lambda trials: _linearity(trials, recording),
     }
     try:
         trials = whole_responses(recording, settings.latency_s)
@@ -134,13 +137,25 @@ def _bounds(trials: Trials) -> _Table:
     bounds = {"upper": information.upper_bound(source, trials.labels, *timing)}
     if isinstance(trials.stimulus, Codes) and len(set(trials.labels)) >= information.MIN_CODES:
         shown = trials.luminance(_RESPONSE_DELAY_S)
-        bounds["lower"] = information.lower_bound(source, shown, trials.labels, *timing)
+        step_hz = trials.stimulus.rate_hz
+        bounds["lower"] = information.lower_bound(source, shown, trials.labels, *timing, step_hz)
     return [
         {"bound": name, "frequency_hz": frequency_hz, "snr": snr, "cumulative_bps": rate_bps}
         for name, bound in bounds.items()
         for frequency_hz, snr, rate_bps in zip(
             bound.frequencies_hz, bound.snr, bound.cumulative_bps, strict=True
         )
+    ]
+
+
+def _linearity(trials: Trials, recording: Recording) -> _Table:
+    """For the whole trial, and for a start of it that is too short to be always right."""
+    lead, whole = round(linearity.SPAN_S * trials.rate_hz), trials.eeg_uv.shape[-1]
+    shown, source = trials.luminance(0, lead, runs_on=runs_on(recording)), spatial.source(trials)
+    return [
+        {"window_s": round(samples / trials.rate_hz, 2)}
+        | linearity.accuracy_by_part(source[:, :samples], shown[:, : lead + samples], trials.labels)
+        for samples in sorted({min(whole, round(_SHORT_WINDOW_S * trials.rate_hz)), whole})
     ]
 
 

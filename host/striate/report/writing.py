@@ -44,6 +44,7 @@ _SECTIONS: dict[str, Callable[[Findings], Section]] = {
     "Channel correlations": space.correlations,
     "Activation patterns": space.patterns,
     "Temporal response function": signal.response_function,
+    "Linear and nonlinear response": signal.linearity,
     "Information rate": signal.information,
     "Tracking": runs.tracking,
     "Timing": runs.timing,

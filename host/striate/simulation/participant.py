@@ -7,7 +7,7 @@ import numpy as np
 
 from striate.arrays import Floats
 from striate.display.frame import Frame
-from striate.electrodes import ELECTRODE_SETS, positions
+from striate.electrodes import SETS_BY_SIZE, positions
 from striate.paradigms.patches import Point
 from striate.simulation.background import Background
 from striate.simulation.eyes import Eyes
@@ -128,10 +128,10 @@ class Participant:
 
 
 def _channel_names(electrodes: int | Sequence[str]) -> tuple[str, ...]:
-    names = ELECTRODE_SETS.get(electrodes) if isinstance(electrodes, int) else tuple(electrodes)
+    names = SETS_BY_SIZE.get(electrodes) if isinstance(electrodes, int) else tuple(electrodes)
     if not names:
         raise StriateError(
-            f"electrodes is {electrodes!r}: it must be {', '.join(map(str, ELECTRODE_SETS))} or a "
+            f"electrodes is {electrodes!r}: it must be {', '.join(map(str, SETS_BY_SIZE))} or a "
             "list of 10-5 names"
         )
     return names

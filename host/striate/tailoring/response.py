@@ -77,7 +77,7 @@ class _Regression:
     def __init__(self, data: TrainingSet, codes: Codes) -> None:
         recording, lags = data.recording, round(_SPAN_S * data.rate_hz)
         length = min(data.eeg.shape[2], round(recording.duration_s * data.rate_hz))
-        first = -math.ceil(_SPAN_S * codes.rate_hz) if _runs_on(recording) else 0
+        first = -math.ceil(_SPAN_S * codes.rate_hz) if runs_on(recording) else 0
         steps = np.arange(first, math.ceil(recording.duration_s * codes.rate_hz))
         shown, self._kinds = np.unique(data.labels, return_inverse=True)
         light = codes.luminance[shown].take(steps, axis=1, mode="wrap") - codes.luminance.mean()
@@ -111,7 +111,7 @@ class _Regression:
         return float(np.corrcoef(predicted.ravel(), (spatial @ self._eeg[tested]).ravel())[0, 1])
 
 
-def _runs_on(recording: Recording) -> bool:
+def runs_on(recording: Recording) -> bool:
     """Whether the code was already running before a trial's onset."""
     if recording.paradigm is not None:
         return load_paradigm(recording.paradigm).runs_on

@@ -25,7 +25,7 @@ from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import check_dwell
 from striate.tracking.mouse import Mouse
 from striate.tracking.stimulus import tracking_paradigm
-from striate.tracking.training import train_tracking
+from striate.tracking.training import predictor_of, train_tracking
 from striate_native.tracker import is_tracker
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
@@ -118,6 +118,7 @@ def open_cursor(
         cursor = Cursor(loop, model, settings.field_px, settings.dwell_s, outputs)
         loop.wait_until_healthy()
         with loop.recording(settings.record, model.info.paradigm), suppress(Stopped):
+            loop.log("predictor", **predictor_of(model))
             yield cursor
 
 

@@ -13,6 +13,7 @@ from striate.paradigms.tracking import TARGET_RADIUS_PX
 from striate_protocol.errors import StriateError
 
 JITTER = "jitter"
+PREDICTORS = ["evidence_nats_per_s", "projection_length"]
 
 
 class Reach(msgspec.Struct, frozen=True):
@@ -78,3 +79,14 @@ def stored_reaches(events: Iterable[Mapping[str, Any]]) -> list[Reach]:
         return [msgspec.convert(event, Reach) for event in events if event["event"] == "reach"]
     except msgspec.ValidationError as error:
         raise StriateError(f"a reach in the recording is damaged: {error}") from None
+
+
+def stored_predictor(events: Iterable[Mapping[str, Any]]) -> dict[str, float]:
+    """The predictor of the model that a recording was made with; empty if it has none."""
+    return {
+        name: event[name]
+        for event in events
+        if event["event"] == "predictor"
+        for name in PREDICTORS
+        if isinstance(event.get(name), float)
+    }

@@ -10,6 +10,7 @@ from striate.paradigms.fusion import CROSSES
 from striate.paradigms.mosaic import LAYOUTS, neighbours
 from striate.paradigms.noise import noise_codes
 from striate.session.spelling import spell
+from striate.simulation import Participant
 
 
 @pytest.mark.parametrize("name", PARADIGMS)
@@ -65,10 +66,24 @@ def test_cvep_calibrates_on_cycles_back_to_back():
 
 @pytest.mark.parametrize(("variant", "lit"), [("full", 56), ("centre", 1), ("surround", 55)])
 def test_cvep_variants(variant, lit):
-    paradigm = load_paradigm(f"cvep30:variant={variant},size_deg=0.5")
-    assert paradigm.patches.tints[:, 0].sum() == lit
-    assert paradigm.patches.tints[paradigm.targets[14].patch, 0] == (variant != "surround")
+    paradigm = load_paradigm(load_paradigm(f"cvep30:variant={variant},size_deg=0.5").spec)
+    shown = paradigm.luminance(60) * paradigm.patches.tints[:, 0]
+    white = shown.min(axis=0) == 1
+    assert np.ptp(shown, axis=0).sum() == lit == 56 - white.sum()
+    assert white[paradigm.targets[14].patch] == (variant == "surround")
     assert paradigm.patches.bounds_deg(0)[1] == pytest.approx((0.5, 0.5))
+
+
+def test_a_stored_variant_that_names_no_colour_keeps_its_black_cells():
+    paradigm = load_paradigm('{"paradigm": "cvep30", "variant": "centre"}')
+    assert paradigm.patches.tints[:, 0].sum() == 1
+
+
+def test_the_mosaic_is_cued_at_full_luminance_on_its_twelve_electrodes():
+    paradigm = load_paradigm("mosaic112")
+    assert (SpellerView(paradigm, 60).frame(-1, cue=0).luminance == 1).all()
+    worn = Participant(electrodes=paradigm.calibration.electrodes).channels
+    assert " ".join(worn) == "Oz O1 O2 POz PO3 PO4 PO7 PO8 P1 P2 P5 P6"
 
 
 @pytest.mark.parametrize(("refresh_hz", "held"), [(59.94, 1), (120, 2), (240, 4)])

@@ -126,6 +126,8 @@ def test_codes_get_their_own_analyses_and_say_what_is_left_out(tmp_path, capsys)
     response = table(page, "response_function").set_index("lag_ms")["response_uv"]
     assert 100 <= response.abs().idxmax() <= 117
     assert table(page, "information")[["lower", "upper"]].to_numpy().min() > 5
+    parts = table(page, "linearity").iloc[-1]
+    assert parts["linear"] > 0.9 > 0.5 > parts["nonlinear"]
 
 
 def test_other_files_are_not_replaced_and_twins_are_refused(tmp_path):

@@ -1,14 +1,18 @@
 """What only a whole run shows: the cursor's paths, and how well time was kept."""
 
+import pandas as pd
 from matplotlib.ticker import NullFormatter
+from scipy import stats
 
 from striate.report import charts
 from striate.report.gathering import Findings
 from striate.report.page import Grid, Picture, Section
 from striate.report.wording import grid, spread
 from striate.tracking.plots import reaches_figure
+from striate.tracking.results import PREDICTORS
 
 _MOST_PEOPLE = 6
+_LEAST_RANKED = 5
 
 
 def tracking(findings: Findings) -> Section:
@@ -18,13 +22,28 @@ def tracking(findings: Findings) -> Section:
         charts.picture(reaches_figure(person.reaches), f"{person.name}. A dashed path is a miss.")
         for person in tracked
     ]
+    judged = {}
+    if not (correlations := _predictor_correlations(table)).empty:
+        judged["predictor"] = findings.tables.frames["predictor"] = correlations
     return Section(
         "Fitts ITR is log2((distance + size) / size) over the time taken, for the targets that "
         "were hit. The errors are of the decoded aim after the first second: its angle to the "
         "intended direction, and its distance from the target over the intended length.",
-        [grid(table), *pictures],
-        ["tracking", "paths"],
+        [grid(table), *map(grid, judged.values()), *pictures],
+        ["tracking", "paths", *judged],
     )
+
+
+def _predictor_correlations(table: pd.DataFrame) -> pd.DataFrame:
+    """Whether the calibration ranks people as the task does (Huang et al.)."""
+    rows = []
+    for name in table.columns.intersection(PREDICTORS) if "fitts_bps" in table else ():
+        for task, own in table.dropna(subset=[name, "fitts_bps"]).groupby("task", sort=False):
+            if len(own) >= _LEAST_RANKED and own[[name, "fitts_bps"]].nunique().min() > 1:
+                spearman, p = stats.spearmanr(own[name], own["fitts_bps"])
+                found = {"people": len(own), "spearman": spearman, "p": p}
+                rows.append({"task": task, "predictor": name} | found)
+    return pd.DataFrame(rows)
 
 
 def timing(findings: Findings) -> Section:

@@ -62,6 +62,17 @@ def response_function(findings: Findings) -> Section:
     )
 
 
+def linearity(findings: Findings) -> Section:
+    return Section(
+        "How often the strongest source alone tells the target, in held-out trials. The whole "
+        "response is matched with each target's mean, and the linear one with its code convolved "
+        "with a temporal response function. The nonlinear one is what that leaves of trial and "
+        "mean: above chance, it holds information that a linear model misses.",
+        [grid(findings.tables["linearity"])],
+        ["linearity"],
+    )
+
+
 def information(findings: Findings) -> Section:
     table = findings.tables["snr_spectra"]
     rates = information_rates(table)
@@ -76,7 +87,8 @@ def information(findings: Findings) -> Section:
     right.set(title="Information up to each frequency (bit/s)", xlabel="Frequency (Hz)")
     right.legend()
     lower = (
-        " The lower bound takes as signal the stimulus reconstructed linearly from the response."
+        " The lower bound takes as signal the stimulus reconstructed linearly from the response, "
+        "and ends at half the code's rate."
         if "lower" in rates
         else " There is no lower bound, which needs four or more different broadband codes."
     )

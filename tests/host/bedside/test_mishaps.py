@@ -16,6 +16,7 @@ from striate.bedside.writing.keys import Action, Key
 from striate.bedside.writing.remote_text import RemoteText
 from striate.bedside.writing.transcript import Transcript
 from striate.recordings.formats.run_file import read_run
+from tests.benchmarks.soak import soak
 from tests.host.bedside.test_spelling_loop import alone
 
 
@@ -180,3 +181,9 @@ def test_the_settings_try_the_alarm_and_its_command(ward, tmp_path):
     command = "/bin/sh", "-c", 'echo "$STRIATE_ALARM" > "$0"', str(tmp_path / "ran")
     assert ward.run(script, changes={"alarm_command": command}).voice.tones == ["alarm"]
     assert (tmp_path / "ran").read_text() == "test\n"
+
+
+def test_through_random_mishaps_nobody_is_stranded_and_nothing_unmeant_is_said(ward):
+    day = soak(hours=0.5)
+    assert day.longest_s < 60 and not day.counts["UNMEANT"]
+    assert day.counts["said"] > 3 and day.counts["alarms"] > 0

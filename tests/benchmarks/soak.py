@@ -1,0 +1,287 @@
+"""A simulated day at the bedside, with random mishaps or with none.
+
+    python -m tests.benchmarks.soak [--hours 24] [--seed 0] [--quiet] [--eeg]
+
+The guided flow, state machine, alarm, keyboard, files and the guardian's logic are the real ones.
+Without `--eeg`, looks are scripted at two frames a second: 3% are misread and 20% unsure. With it,
+the simulated participant's EEG goes through the edge and the selector, at some 30 times the cost.
+"""
+
+import argparse
+import errno
+import os
+import random
+import resource
+import tempfile
+from collections import Counter
+from concurrent.futures import Future
+from contextlib import closing, suppress
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock, patch
+
+import numpy as np
+
+from striate.bedside import flow
+from striate.bedside.console import JobHung
+from striate.bedside.states import Keys, Screen
+from striate.bedside.writing.keys import Action
+from striate.bedside.writing.transcript import Transcript
+from striate.demo.bedside import PROFILES, SimulatedPatient
+from striate.device import Decision, Health, Samples
+from striate.display import Flip
+from striate.guardian.watch import Watch
+from striate.selection import Verdict
+from striate.simulation import Condition
+from striate_protocol.clock import to_ns
+from tests.host.bedside.ward import Ward
+
+MESSAGES = "I am thirsty.", "Please open the window.", "Thank you.", "What day is it?"
+BLOCKING = "link", "amplifier", "electrodes", "escape", "set-up", "hung job", "killed", "frozen"
+MISHAPS = *BLOCKING, "full disk", "latency"
+QUOTA_GB = 0.02
+
+
+class Death(BaseException):
+    """Ends the speller with no chance to ring."""
+
+
+class Patient(SimulatedPatient):
+    """Writes, thinks and rests by day, and sleeps for the last third of it."""
+
+    done = False
+
+    def __init__(self, day):
+        super().__init__(0, ())
+        self.day, self.wishes = day, day.wishes
+
+    def offered(self, console, turn):
+        day = self.day
+        if not self.wishes and day.now_s > 2 / 3 * day.end_s:
+            self.wishes.extend([Action.REST, day.end_s])
+        elif not self.wishes:
+            away_s = day.random.expovariate(48 / day.end_s) + 1
+            self.wishes.append(day.random.choice(MESSAGES))
+            self.wishes.extend(day.random.choice([[Action.REST, away_s], [away_s], [20.0]]))
+        if not isinstance(self.wishes[0], float):
+            self._since_host_ns = None  # they never give up
+        self.participant.look_at = self._look_at
+        super().offered(console, turn)
+
+    def _look_at(self, gaze_deg, attention_deg=None):
+        self.gaze_deg = gaze_deg
+        if self.day.eeg:
+            type(self.participant).look_at(self.participant, gaze_deg, attention_deg)
+
+    def pressed(self, key, turn):
+        if said := turn.outcome.say:
+            self.day.counts["said" if said == self.wishes[0] else "UNMEANT"] += 1
+        super().pressed(key, turn)
+
+
+class ScriptedLooks:
+    """Stands in for the edge and for the trial supervisor."""
+
+    fault, order, capabilities = "", None, ()
+
+    def __init__(self, ward, each_check):
+        self._ward, self._each_check, self._day = ward, each_check, ward.day
+        self._real, self._events, self._sample = ward.console.device, [], 0
+        self.board, self.close = self._real.board, self._real.close
+        self.selector = SimpleNamespace(begin=lambda *_, **__: None, probabilities=())
+        self.hear = self.note_key = self.stream = lambda *_: None
+        self._gazes = [target.gaze_deg for target in ward.patient.profile.layout.paradigm.targets]
+        ward.console.device, ward.patient.see, ward.scripted = self, lambda *_: None, True
+
+    @property
+    def health(self):
+        ok = self._day.mishap not in ("link", "amplifier")
+        return Health(ok, ok, "" if ok else "unplugged")
+
+    def poll(self):
+        events, self._events = self._events, []
+        return events
+
+    def look(self, paint, shift_s):
+        console, chance = self._ward.console, self._day.random
+        console.wait_until_healthy()
+        if self._sample % 500 == 0:
+            self._each_check()
+        for step in -1, 1, 2, 3:
+            console.show(paint(step, None))
+        eeg_uv = np.zeros((len(self.board.channels), 50))
+        outcome = "void" if self._day.mishap == "electrodes" else "unsure"
+        self._events += (
+            Samples(self._sample, console.host_ns, 4e7, eeg_uv),
+            Decision(0, None, outcome, ""),
+        )
+        self._sample += 50
+        console.show(paint(None, None))
+        if outcome == "void":
+            return Verdict("void", reason="electrodes")
+        if (gaze_deg := self._ward.patient.gaze_deg) is None:
+            return Verdict("idle")
+        if chance.random() < 0.2:
+            return Verdict("unsure")
+        key = self._gazes.index(gaze_deg) if chance.random() > 0.03 else chance.randrange(48)
+        return Verdict("selected", key, 0.99, 1, 1.0)
+
+
+class Bed(Ward):
+    scripted = False
+
+    def __init__(self, day):
+        super().__init__(Patient(day))
+        self.day, self.guardian = day, Watch(day.now_s)
+        self.selected = self.told = self.voice.heard = self.voice.tones = Sink()
+        self.console.tell = self.console.alarm._tell = self.told.append
+
+    def show(self, frame):
+        if not self.scripted:
+            return super().show(frame)
+        self.frame = frame
+        self.clock.sleep_until(self.clock.now_ns() + to_ns(0.5))
+        return Flip(self.clock.now_ns())
+
+    def keys(self):
+        self.day.step(self)
+        return super(Ward, self).keys()
+
+    def live(self):
+        def supervisor(*given):
+            return ScriptedLooks(self, given[4])
+
+        def report(report):
+            self.guardian.hear(report, self.day.now_s)
+
+        guardian = SimpleNamespace(report=report, answered=Mock(), fault="")
+        options = flow.FlowOptions(changes={"quota_gb": QUOTA_GB}, unattended=True, folder=PROFILES)
+        looks = flow.TrialSupervisor if self.day.eeg else supervisor
+        with closing(self.console), patch.object(flow, "TrialSupervisor", looks):
+            flow.Flow(self.console, options, self.patient, guardian=lambda _: guardian).run()
+
+
+class Sink:
+    def append(self, _):
+        """A day's worth would count as the speller's memory."""
+
+
+class Day:
+    def __init__(self, hours, seed, quiet, eeg):
+        self.random, self.eeg, self.end_s = random.Random(seed), eeg, 3600.0 * hours
+        self.wishes, self.counts = SimulatedPatient(0, ()).wishes, Counter()
+        self.now_s = self._began_s = self._served_s = self.longest_s = 0.0
+        self.mishap, self._mend, self._mend_s = None, None, 0.0
+        self._every_s = np.inf if quiet else max(240, self.end_s / 100)
+        self._next_s, self._rang, self._dead = self._every_s, False, False
+        self.memory_mb, self.disk_mb = [], 0.0
+
+    def run(self):
+        while self.now_s < self.end_s:
+            bed, self._began_s = Bed(self), self.now_s
+            with suppress(Death, JobHung):
+                bed.live()
+            if self.mishap == "frozen":
+                while not bed.guardian.should_ring(self.now_s):
+                    self.now_s += 0.5
+                self._note(served=False)
+            # The guardian rings from here until the next speller has read a look.
+            self._dead, self.mishap = True, None
+            self.counts["restarts"] += self.now_s < self.end_s
+
+    def step(self, bed):
+        self.now_s, state = self._began_s + bed.now_s, bed.console.state
+        self._dead &= not state.used
+        ringing = bed.voice.ringing or self._dead or bed.guardian.should_ring(self.now_s)
+        self.counts["alarms"] += ringing and not self._rang
+        self._rang = ringing
+        keyboard = bed.frame.flickering and Keys.OFF not in state and Screen.RUNNING in state
+        self._note(ringing or (keyboard and self.mishap not in BLOCKING))
+        if self.now_s >= self.end_s * (len(self.memory_mb) + 1) / 24:
+            self.memory_mb.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+            held = sum(f.stat().st_size for f in bed.profile.folder.glob("recordings/*_part*"))
+            self.disk_mb = max(self.disk_mb, held / 1e6)
+        if self.now_s >= self.end_s:
+            raise Death
+        if self.mishap and self.now_s >= self._mend_s:
+            self.mishap = None
+            self._mend()
+            bed.press("enter")
+        elif not self.mishap and self.now_s >= self._next_s and state.used:
+            self.mishap = self.random.choice(MISHAPS)
+            self.counts[self.mishap] += 1
+            self._mend_s = self.now_s + self.random.uniform(5, 150)
+            self._next_s = self._mend_s + self.random.expovariate(1 / self._every_s)
+            self._mend = self._cause(bed)
+        elif self.mishap == "set-up" and Screen.PAUSED in state:
+            bed.press("e")
+
+    def _note(self, served):
+        self.longest_s = max(self.longest_s, self.now_s - self._served_s)
+        if served:
+            self._served_s = self.now_s
+
+    def _cause(self, bed):
+        """Returns what the carer does about it."""
+        person = bed.patient.participant
+
+        def die():
+            raise Death
+
+        match self.mishap:
+            case "link":
+                bed.edge.cut()
+                return bed.edge.mend
+            case "amplifier":
+                bed.edge.unplug()
+                return bed.edge.plug
+            case "electrodes":
+                person.condition = Condition(faults=dict.fromkeys(person.channels, "railed"))
+            case "latency":
+                person.condition = Condition(latency_shift_s=self.random.choice([-1, 1]) / 60)
+            case "escape" | "set-up":
+                bed.press("escape")
+                return die if self.mishap == "set-up" else Mock()
+            case "hung job":
+                bed.console._worker.submit, self._mend_s = lambda _: Future(), np.inf
+            case "full disk":
+                full = OSError(errno.ENOSPC, "No space left on device")
+                (refusal := patch.object(Transcript, "keep_draft", side_effect=full)).start()
+                return refusal.stop
+            case _:
+                die()
+        return lambda: setattr(person, "condition", Condition())
+
+
+def soak(hours, seed=0, quiet=False, eeg=False):
+    """STRIATE_HOME must hold a calibrated simulated person."""
+    day = Day(hours, seed, quiet, eeg)
+    try:
+        day.run()
+    finally:
+        patch.stopall()
+    return day
+
+
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--hours", type=float, default=24)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--quiet", action="store_true")
+    parser.add_argument("--eeg", action="store_true")
+    given = vars(parser.parse_args())
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["STRIATE_HOME"] = str(Path(folder))
+        (first := Ward()).patient.amplifier = lambda *a: SimulatedPatient.amplifier(
+            first.patient, *a
+        )
+        first.run(Ward.first_use)
+        day = soak(**given)
+    print(dict(day.counts))
+    print(f"longest with neither a way to select nor an alarm: {day.longest_s:.1f} s")
+    print(f"peak memory in MB, at each 24th: {day.memory_mb}")
+    print(f"recordings: at most {day.disk_mb:.1f} MB, with a quota of {1000 * QUOTA_GB:g}")
+
+
+if __name__ == "__main__":
+    main()

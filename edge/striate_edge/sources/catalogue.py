@@ -9,7 +9,8 @@ class Checked(Enum):
     """None has been tried for real."""
 
     EMULATED = "tested on an emulator"
-    READ = "set up from its driver's source"
+    READ = "should work, but was never run"
+    """Its settings come from reading its driver."""
     NOT = "not checked"
 
 

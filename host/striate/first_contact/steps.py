@@ -33,7 +33,8 @@ _LATENCY_S = 0.14
 _GAPS_S = (0.5, 0.9)
 _PATIENCE_S = 15.0
 _MOST_CHANNELS = 8
-_KEY = {"labels": [""], "frequencies_hz": [KEY_HZ], "size_deg": 6, "window_s": _FLICKER_S}
+# At 4 degrees it covers less than the 0.006 steradians at which flashing counts as a hazard.
+_KEY = {"labels": [""], "frequencies_hz": [KEY_HZ], "size_deg": 4, "window_s": _FLICKER_S}
 
 _START = pages.page(
     "A two-minute test",

@@ -10,8 +10,18 @@ import psutil
 import pytest
 from hypothesis import settings
 
+from tests import needs_linux
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50)
 settings.load_profile("seeded")
+
+collect_ignore = list(needs_linux.MODULES) if sys.platform == "win32" else []
+
+
+def pytest_runtest_setup(item):
+    for need, names in needs_linux.TESTS.items():
+        if sys.platform == "win32" and item.originalname in names:
+            pytest.skip(f"it needs {need}")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,4 +1,3 @@
-import resource
 import signal
 from contextlib import contextmanager
 
@@ -96,6 +95,7 @@ def test_a_dead_electrode_gives_no_letter_and_is_named(stage, model, fault):
 
 @contextmanager
 def disk_with_room_for(size_bytes):
+    resource = pytest.importorskip("resource")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, limits[1]))

@@ -6,9 +6,10 @@ import subprocess
 import sys
 import threading
 import time
-import tty
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+
+import pytest
 
 from striate_protocol.links import connect, wait
 from striate_protocol.pairing.keyring import Keyring, Peer
@@ -20,6 +21,7 @@ class NullModem:
     """Two ptys joined back to back."""
 
     def __init__(self):
+        tty = pytest.importorskip("tty")
         pairs = [os.openpty(), os.openpty()]
         self._masters = [master for master, _ in pairs]
         self._slaves = [slave for _, slave in pairs]

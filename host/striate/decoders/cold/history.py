@@ -22,6 +22,7 @@ _NOTHING_AT_FIRST, _NOTHING_LATER = 4.0, -1.0
 """The log-odds of looking at no key. While any response would do, noise can pass for one."""
 _CHANGE = np.log(0.05)
 """That the person turns to another key, or away, between two looks."""
+_IDLE = 0.9
 _ENOUGH_NOISE_S = 40.0
 _KEYS_A_LOOK = 300
 """How many combinations of a rival and a key are scored after a look, or in deciding again."""
@@ -40,6 +41,8 @@ class _Open:
     """(rivals, keys + 1), with the prior."""
     posterior: Floats
     """(keys + 1,)"""
+    distinct: bool
+    """Whether the leading key has no twin. A guess between twins would teach a wrong phase."""
 
 
 class History:
@@ -101,8 +104,12 @@ class History:
             if logsumexp(stayed[:, :-1]) > logsumexp(total[:-1]):
                 looks, scores = (*before, look), stayed
             total[:-1] = np.logaddexp(total[:-1], logsumexp(stayed[:, :-1], axis=0))
-        self._open = _Open(looks, log_prior, scores, np.exp(total - logsumexp(total)))
-        return self._open.posterior
+        posterior = np.exp(total - logsumexp(total))
+        confusable = self.setting.confusable(looks) & (prior > 0) | np.eye(len(prior), dtype=bool)
+        posterior[:-1] = posterior[:-1] / confusable.sum(axis=1) @ confusable
+        distinct = confusable[posterior[:-1].argmax()].sum() == 1
+        self._open = _Open(looks, log_prior, scores, posterior, distinct)
+        return posterior
 
     def log_prior(self, prior: Floats) -> Floats:
         """(keys + 1,) with looking at nothing, from a weight for each key."""
@@ -111,9 +118,9 @@ class History:
         return np.append(np.log(np.maximum(prior / prior.sum(), 1e-30)), nothing)
 
     def close(self) -> Choice | None:
-        """End the open choice. It is remembered unless the person was looking at nothing."""
+        """End the open choice. It is remembered unless it was at nothing, or at one of twins."""
         ended, self._open = self._open, None
-        if ended is None or ended.posterior[NONE] > 0.9:
+        if ended is None or ended.posterior[NONE] > _IDLE or not ended.distinct:
             return None
         self.choices.append(Choice(ended.looks, ended.log_prior.copy()))
         self.labellings = rivals.continued(self._rivals, ended.scores)

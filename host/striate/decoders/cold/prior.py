@@ -26,6 +26,7 @@ _QUICK_PAIR = 0.5
 _MOST_REGRESSORS = 80
 _KEPT_POWER = 0.99
 _TYPICAL_S = 1.5
+_TWIN_HZ, _TWIN_DELAY_S, _TWIN_CORRELATION = 0.05, 0.1, 0.85
 _MOST_CHANNELS = 12
 _SCALP_RAD = 0.6
 """How far from Oz the response reaches, and over what distance it stays alike."""
@@ -110,6 +111,21 @@ def _impulses(events: Floats, events_hz: float, times_s: Floats) -> Floats:
     shown = times_s >= 0
     centred: Floats = impulses[:-1].T - shown * impulses[:-1][shown].mean()
     return centred
+
+
+def twins(stimulus: Stimulus) -> Bools:
+    """(targets, targets) those whose flickers differ only by a short delay or by their sign.
+
+    The prior leaves both open, so it cannot tell such targets apart, however long the look.
+    """
+    if isinstance(stimulus, Sinusoids):
+        return np.abs(np.subtract.outer(*[stimulus.frequencies_hz] * 2)) < _TWIN_HZ
+    codes = stimulus.luminance - stimulus.luminance.mean(axis=1, keepdims=True)
+    codes = codes / np.maximum(np.linalg.norm(codes, axis=1, keepdims=True), 1e-30)
+    alike = np.eye(len(codes), dtype=bool)
+    for steps in range(1 + min(codes.shape[1], int(_TWIN_DELAY_S * stimulus.rate_hz))):
+        alike |= np.abs(codes @ np.roll(codes, steps, axis=1).T) > _TWIN_CORRELATION
+    return alike | alike.T
 
 
 def nearest_channels(names: Sequence[str]) -> Bools:

@@ -1,5 +1,6 @@
 """The amplifier and the board of a cold start: how its looks are cut, and its models made."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -63,6 +64,14 @@ class Setting:
     def names(self) -> list[str]:
         """Of the channels that looks keep."""
         return [n for n, used in zip(self.info.channels, self.front.used, strict=True) if used]
+
+    def confusable(self, looks: Sequence[SeenLook]) -> Bools:
+        """(keys, keys) those that showed twin flickers in every one of these looks."""
+        return np.all([self._twins[np.ix_(look.codes, look.codes)] for look in looks], axis=0)
+
+    @cached_property
+    def _twins(self) -> Bools:
+        return prior.twins(self.stimulus)
 
     @cached_property
     def scalp(self) -> Floats | None:

@@ -3,10 +3,12 @@
 from collections import deque
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
 from striate.arrays import Bools, Floats, Ints
+from striate.decoders.cold import storing
 from striate.decoders.cold.history import MOST_CHOICES, MOST_LOOKS, History
 from striate.decoders.cold.looks import NONE, Choice, SeenLook
 from striate.decoders.cold.setting import Setting, unsuitable
@@ -27,6 +29,8 @@ _KEPT, _UNDONE = 2.0, -6.0
 _TAKEOVER = 0.9999
 _MOST_UNDONE = 3
 _MOST_UNFITTED = 6
+_SETTLING_S = 0.25
+_FAULTY_POWER = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +58,9 @@ class ColdStart:
     Only `judge` and `model` take long. Use it from one thread at a time.
     """
 
-    def __init__(self, setting: Setting, history: History | None = None) -> None:
+    def __init__(self, setting: Setting) -> None:
         self.setting = setting
-        self.history = history or History(setting, setting.regressors(1.0))
+        self.history = History(setting, setting.regressors(1.0))
         self.stale = True
         self.left_out: frozenset[str] = frozenset()
         self._working = np.ones(len(setting.names), bool)
@@ -66,8 +70,14 @@ class ColdStart:
         self._unfitted: deque[_Ended] = deque(maxlen=MOST_CHOICES)
         self._undoable: deque[_Ended] = deque(maxlen=_MOST_UNDONE)
         self._model: Model | None = None
-        self._trusted = False
-        """Whether the edge has a settled model."""
+        self.on_edge = setting.blank_model(self._working)
+        """For whoever uploads the models."""
+        self.settled = False
+        """Whether the last model can judge looks by itself, as a calibrated one does."""
+        self.fruitless_s = 0.0
+        """Of looks since a selection last stood, while not settled. Once there has been one, looks
+        at nothing do not count."""
+        self._fruitless_before_s = 0.0
 
     def judge(
         self, eeg_uv: Floats, onset_sample: float, codes: Ints, prior: Floats, *, sure: bool
@@ -77,8 +87,12 @@ class ColdStart:
         """
         raw = _RawLook(eeg_uv, onset_sample, codes, prior)
         self.notice_channels(eeg_uv)
-        if not self._trusted:
-            return self._hear(self.history, raw)
+        if not self.settled:
+            posterior = self._hear(self.history, raw)
+            if posterior is None or posterior[NONE] < 0.5 or not self.history.gazing:
+                self.fruitless_s += (eeg_uv.shape[1] - onset_sample) / self.setting.info.rate_hz
+            # A look that the host could not read must select nothing.
+            return np.eye(1, len(codes) + 1, len(codes))[0] if posterior is None else posterior
         self._unheard.append(raw)
         if sure or len(self._unheard) < 2:
             return None
@@ -115,6 +129,7 @@ class ColdStart:
         """The last selection has acted. Its looks are known here already."""
         ended, self._last = self._last, _Ended()
         ended.odds = _KEPT
+        self._fruitless_before_s, self.fruitless_s = self.fruitless_s, 0.0
         self._undoable.append(ended)
         self._note(ended)
 
@@ -125,10 +140,27 @@ class ColdStart:
             ended.odds += _UNDONE - _KEPT
             self._note(ended)
             self.stale = True
+            self.fruitless_s += self._fruitless_before_s
+            self._fruitless_before_s = 0.0
 
     def reset(self) -> None:
         """Forget all that was learnt."""
         self._start_from(History(self.setting, self.history.regressors, self.history.pace))
+
+    def faulty_channels(self, eeg_uv: Floats) -> tuple[str, ...]:
+        """Those that, in a second or two of raw EEG, are lost, flat or far noisier than before."""
+        setting = self.setting
+        settling = _SETTLING_S * setting.info.rate_hz
+        if eeg_uv.shape[1] < 2 * settling or not (working := setting.working(eeg_uv)).any():
+            return ()
+        faulty, past = ~working, [x for choice in self.history.choices for x in choice.looks]
+        now = setting.cut(eeg_uv, settling, working, np.arange(0))
+        if past and now and (known := working & np.any([x.sound for x in past], axis=0)).any():
+            usual = np.nanmedian([np.where(x.sound, x.roughness, np.nan)[known] for x in past], 0)
+            change = now.roughness[known] / np.maximum(usual, 1e-30)
+            # What most channels share is the person's doing, such as a clenched jaw.
+            faulty[known] = change > _FAULTY_POWER * max(1, np.median(change))
+        return tuple(compress(setting.names, faulty))
 
     def leave_out(self, channels: Collection[str]) -> None:
         if self.left_out != set(channels):
@@ -142,9 +174,18 @@ class ColdStart:
         history.use(self._used())
         history.refit([choice for ended in self._unfitted if (choice := self._remember(ended))])
         self._unfitted.clear()
-        self._trusted = history.settled
+        self.settled = history.settled
         self._model = self._compiled()
         return self._model
+
+    def learnt(self) -> Model:
+        """The last model, with the looks behind it. It holds EEG, so keep it private."""
+        model = self._model or self.setting.blank_model(self._used())
+        return Model(model.info, model.arrays | storing.stored(self.history))
+
+    def resume(self, learnt: Model) -> None:
+        """Go on from what `learnt` gave. Raises `ModelError` if it is of another set-up."""
+        self._start_from(storing.restored(learnt, self.setting))
 
     def _compiled(self) -> Model:
         setting, count = self.setting, len(self.history.gazing)
@@ -152,7 +193,7 @@ class ColdStart:
             return setting.blank_model(self._used())
         evidence, response = found
         window_s, gain = setting.info.window_s, _GAIN * count / (count + 3)
-        if self._trusted:
+        if self.settled:
             energy = np.square(evidence.regressors @ response.weights).sum(axis=2).mean()
             needed_s = _WINDOW_EVIDENCE / (setting.rate_hz * energy / 2)
             window_s, gain = min(window_s, max(_SETTLED_WINDOW_S, round(needed_s, 1))), _GAIN
@@ -161,7 +202,7 @@ class ColdStart:
     def _note(self, ended: _Ended) -> None:
         if ended not in self._unfitted:
             self._unfitted.append(ended)
-        batch = min(_MOST_UNFITTED, len(self.history.choices) // 8) if self._trusted else 0
+        batch = min(_MOST_UNFITTED, len(self.history.choices) // 8) if self.settled else 0
         self.stale |= len(self._unfitted) >= batch
 
     def _remember(self, ended: _Ended) -> Choice | None:
@@ -176,7 +217,7 @@ class ColdStart:
 
     def _start_from(self, history: History) -> None:
         self.history, self._challenger, self._model = history, None, None
-        self._last, self._trusted, self.stale = _Ended(), False, True
+        self._last, self.settled, self.stale = _Ended(), False, True
         for queue in self._unheard, self._unfitted, self._undoable:
             queue.clear()
 

@@ -28,6 +28,8 @@ _KEPT, _UNDONE = 2.0, -6.0
 """What it says for a key, in log-odds, that its selection was left standing, or undone."""
 _TAKEOVER = 0.9999
 _MOST_UNDONE = 3
+_MOST_MISREAD = 3
+"""A settled solution has no rival left, so this many undos in a row start afresh."""
 _MOST_UNFITTED = 6
 _SETTLING_S = 0.25
 _FAULTY_POWER = 10.0
@@ -78,6 +80,9 @@ class ColdStart:
         """Of looks since a selection last stood, while not settled. Once there has been one, looks
         at nothing do not count."""
         self._fruitless_before_s = 0.0
+        self._misread = 0
+        """How many selections in a row were undone at once."""
+        self._newest: _Ended | None = None
 
     def judge(
         self, eeg_uv: Floats, onset_sample: float, codes: Ints, prior: Floats, *, sure: bool
@@ -129,6 +134,9 @@ class ColdStart:
         """The last selection has acted. Its looks are known here already."""
         ended, self._last = self._last, _Ended()
         ended.odds = _KEPT
+        if self._newest is not None:  # it has stood
+            self._misread = 0
+        self._newest = ended
         self._fruitless_before_s, self.fruitless_s = self.fruitless_s, 0.0
         self._undoable.append(ended)
         self._note(ended)
@@ -142,6 +150,10 @@ class ColdStart:
             self.stale = True
             self.fruitless_s += self._fruitless_before_s
             self._fruitless_before_s = 0.0
+            self._misread += ended is self._newest
+            self._newest = None
+        if self._misread >= _MOST_MISREAD and self.settled:
+            self.reset()
 
     def reset(self) -> None:
         """Forget all that was learnt."""
@@ -217,7 +229,7 @@ class ColdStart:
 
     def _start_from(self, history: History) -> None:
         self.history, self._challenger, self._model = history, None, None
-        self._last, self.settled, self.stale = _Ended(), False, True
+        self._last, self.settled, self.stale, self._misread = _Ended(), False, True, 0
         for queue in self._unheard, self._unfitted, self._undoable:
             queue.clear()
 

@@ -49,13 +49,13 @@ class Writer:
         return eeg * self.live
 
     def look(self, key):
-        if self.cold.stale:
+        if self.cold.stale or not self.windows_s:
             self.player.load(self.cold.model())
         plan = self.selector.plan()
         trial = Excerpt(self.eeg(None if key is None else plan.codes[key]), *[self.rate_hz] * 2)
         decision = self.player.look(trial, plan)
         self.windows_s.append(decision.window_s)
-        heard = trial.until((0.14 + decision.window_s) * self.rate_hz)
+        heard = trial.eeg_uv[:, : round((1.14 + decision.window_s) * self.rate_hz)]
         return self.selector.hear(decision, Look(heard, trial.onset_sample, -1)).key
 
     def write(self, keys, looks=4):

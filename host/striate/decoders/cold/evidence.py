@@ -26,6 +26,8 @@ _TRUST = 0.9
 _SAMPLES_A_REGRESSOR = 28
 """With fewer, the noise model learns to predict the response, and takes it out."""
 _MOST_REGRESSORS = 220
+_LEAST_CHANNELS = 8
+"""Fewer get no more lags, which would serve only to predict a strong flicker's line."""
 _ALPHA_HZ = 7.0, 14.0
 _RHYTHMS = 3
 _RHYTHM_HZ = 1.7
@@ -186,7 +188,7 @@ def _whitener(looks: Sequence[SeenLook], used: Bools, rate_hz: float) -> Floats:
     for weight, look in zip(weights / (weights @ samples), looks, strict=True):
         gram += weight * look.gram
     regressors = min(_MOST_REGRESSORS, samples.sum() // _SAMPLES_A_REGRESSOR)
-    taps = 1 + max(2, regressors // used.sum())
+    taps = 1 + max(2, regressors // max(used.sum(), _LEAST_CHANNELS))
     return noise.whitener(gram[:taps, :, :taps][:, used][..., used], rate_hz)
 
 

@@ -25,7 +25,7 @@ def first_use(ward, picture):
     yield from picture("electrodes", "5 of 9")
     yield from picture("electrodes-good", "9 of 9", "s")
     yield from picture("settings", "Record the EEG", "enter")
-    yield from ward.answer("9 of 9", "enter")
+    yield from ward.answer("9 of 9", "c")
     yield from picture("calibration", "marked in red", "enter")
     yield from ward.wait(40)
     yield from ward.until(lambda: not ward.frame.flickering)

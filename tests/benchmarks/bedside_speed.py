@@ -29,7 +29,9 @@ def run(home, seed, wishes, predicting=True):
     os.environ["STRIATE_HOME"] = str(home)
     with patch("striate.bedside.flow.Composer", partial(Composer, predicting=predicting)):
         return simulate_bedside(
-            FlowOptions(changes={"record": False}), None, SimulatedPatient(seed, wishes)
+            FlowOptions(changes={"record": False}, calibrate=not home.exists()),
+            None,
+            SimulatedPatient(seed, wishes),
         )
 
 

@@ -12,7 +12,7 @@ from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.hooks import Hooks
 from striate.bedside.profile import Profile, ProfileError, Profiles
 from striate.bedside.recording import DayRecording
-from striate.bedside.setup import amplifier, calibration
+from striate.bedside.setup import amplifier, calibration, cold_start
 from striate.bedside.setup.board_choice import RECOMMENDED, model_for_board, with_board
 from striate.bedside.setup.settings_page import edit_settings
 from striate.bedside.setup.short_check import short_check
@@ -23,6 +23,7 @@ from striate.bedside.speaking import use_language, with_language
 from striate.bedside.states import Call, Event
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.spelling_loop import SpellingLoop
+from striate.decoders.cold import ColdStart
 from striate.display.frame import RED
 from striate.guardian.client import Guardian
 from striate.guardian.marks import Marks
@@ -56,6 +57,8 @@ class FlowOptions:
     """A folder of WAV files, to be copied into the profile."""
     keys: str | None = None
     """A board to remember: its name, its file, or `RECOMMENDED`."""
+    calibrate: bool = False
+    """Begin with a cued calibration."""
 
 
 @dataclass
@@ -85,6 +88,7 @@ class Flow:
         self._profiles = Profiles(options.folder)
         self._record_to = options.record
         self._take_fastest = options.keys == RECOMMENDED
+        self._calibrate = options.calibrate
         self._alone = False
         self._summary = Summary()
 
@@ -134,11 +138,18 @@ class Flow:
             console.trouble = ""
             console.state.fire(Event.CAP_ON if self._alone else Event.SET_UP)
             try:
-                answer, history = self._check_electrodes(profile, monitor)
+                answer, history = self._check_electrodes(monitor)
                 if answer != "s":
                     console.state.fire(Event.CAP_ON)
-                    decoder = self._decoder(profile, monitor, calibrating=answer == "c")
-                    self._spell(profile, composer, monitor, history, decoder)
+                    calibrating, self._calibrate = answer == "c" or self._calibrate, False
+                    spell = partial(self._spell, profile, composer, monitor, history)
+                    if not calibrating and (cold := self._cold_start(profile, monitor)):
+                        with suppress(cold_start.CalibrationWanted):
+                            spell(cold)
+                        console.trouble, self._alone, calibrating = "", False, True
+                        console.attended = console.display.visible
+                        console.state.fire(Event.SET_UP)
+                    spell(self._decoder(profile, monitor, calibrating))
                 elif edit_settings(console, profile):
                     return
             except CheckAgain:
@@ -155,7 +166,7 @@ class Flow:
         profile = self._profiles.open(name) if name else self._choose_profile()
         settings = replace(profile.settings, **options.changes)
         settings = with_board(console, profile, settings, options.keys)
-        self._alone = options.unattended and profile.model_path_of(settings).exists()
+        self._alone = options.unattended and profile.has_decoder(settings)
         self._alone &= settings.flicker_accepted or not console.display.visible
         console.alarm.guardian = self._guardian(profile)
         console.voice.siren.command = settings.alarm_command
@@ -196,17 +207,24 @@ class Flow:
             console.warn()
             console.remember(profile, replace(profile.settings, flicker_accepted=True))
 
-    def _check_electrodes(
-        self, profile: Profile, monitor: SignalMonitor
-    ) -> tuple[str, ContactHistory]:
-        console, calibrated = self._console, profile.model_path.exists()
+    def _check_electrodes(self, monitor: SignalMonitor) -> tuple[str, ContactHistory]:
+        console = self._console
         self._hooks.checking_electrodes(console, True)
         try:
-            answer, contacts = amplifier.check_electrodes(console, monitor, calibrated)
+            answer, contacts = amplifier.check_electrodes(console, monitor)
         finally:
             self._hooks.checking_electrodes(console, False)
         console.trouble = ""
         return answer, ContactHistory(contacts)
+
+    def _cold_start(self, profile: Profile, monitor: SignalMonitor) -> ColdStart | None:
+        """For a person with no calibration, unless one is needed to recommend a board."""
+        console = self._console
+        if profile.model_path.exists() or self._take_fastest:
+            return None
+        if not cold_start.is_possible(console, profile):
+            return None
+        return cold_start.opened(console, profile, monitor)
 
     def _decoder(self, profile: Profile, monitor: SignalMonitor, calibrating: bool) -> Decoder:
         console = self._console
@@ -241,7 +259,7 @@ class Flow:
         composer: Composer,
         monitor: SignalMonitor,
         history: ContactHistory,
-        decoder: Decoder,
+        decoder: Decoder | ColdStart,
     ) -> None:
         console = self._console
         console.aside(composer.follow_language)
@@ -250,9 +268,10 @@ class Flow:
         recording = DayRecording(console, profile, profile.layout.paradigm.spec, asked)
         with ExitStack() as stack, closing(recording):
             recording.start()
-            supervisor = TrialSupervisor(
-                console, decoder, monitor, history, recording.check, profile.layout
-            )
+            check: Callable[[], None] = recording.check
+            if isinstance(decoder, ColdStart):
+                check = stack.enter_context(cold_start.kept(console, profile, decoder, check))
+            supervisor = TrialSupervisor(console, decoder, monitor, history, check, profile.layout)
             stack.enter_context(console.listening(supervisor.hear))
             spelling = SpellingLoop(
                 console, profile, composer, supervisor, self._publish, self._hooks

@@ -138,6 +138,17 @@ class Profile:
         return self.folder / f"calibrated{family and '-'}{family}.model"
 
     @property
+    def learnt_path(self) -> Path:
+        return self.learnt_path_of(self.settings)
+
+    def learnt_path_of(self, settings: Settings) -> Path:
+        """What the decoder has learnt with no calibration. It holds for one board's flickers."""
+        return self.folder / f"learnt-{self.layout_of(settings).flicker_digest}.model"
+
+    def has_decoder(self, settings: Settings) -> bool:
+        return self.model_path_of(settings).exists() or self.learnt_path_of(settings).exists()
+
+    @property
     def calibration_path(self) -> Path:
         """The EEG that the model was trained on, if recording was on."""
         return self.folder / f"{self.model_path.stem.replace('calibrated', 'calibration')}.xdf"

@@ -93,7 +93,7 @@ class SimulatedPatient(SimulatedPerson, Hooks):
             if isinstance(message, str):
                 check_message(layout, keyboard, message)
         # Each visit has its own noise, so that a check never replays the calibration.
-        visit = int(profile.model_path.exists())
+        visit = int(profile.has_decoder(profile.settings))
         person = Participant(
             self.seed,
             profile.settings.montage or layout.paradigm.calibration.electrodes,

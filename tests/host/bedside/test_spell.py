@@ -51,7 +51,7 @@ def samples(path):
         return np.frombuffer(file.readframes(file.getnframes()), "<i2")
 
 
-def test_from_nothing_to_a_spoken_sentence_and_then_without_calibration(
+def test_from_nothing_to_a_spoken_sentence_and_then_from_what_was_learnt(
     screen, tmp_path, striate_home
 ):
     sounds = tmp_path / "sounds"
@@ -59,26 +59,21 @@ def test_from_nothing_to_a_spoken_sentence_and_then_without_calibration(
         at("What is the person's name?", "B", "e", "d", "space", "5", "BackSpace", "4", "Return")
         at("Flickering light ahead", "Return")
         at("Electrodes: 9 of 9 good", "Return")
-        at("Calibration", "Return")
-        at("Calibrated. Expect", "Return")
-    assert (first["profile"], first["calibrated"], first["said"]) == ("Bed 4", True, [SENTENCE])
+    assert (first["profile"], first["calibrated"], first["said"]) == ("Bed 4", False, [SENTENCE])
     (tmp_path / "expected.wav").write_bytes(speech.synthesise(SENTENCE))
     spoken = samples(max(sounds.glob("*-speech.wav")))
     assert np.abs(spoken).max() > 5000
     assert np.array_equal(spoken, samples(tmp_path / "expected.wav"))
 
     folder = striate_home / "simulated-profiles" / "Bed 4"
-    model = (folder / "calibrated.model").read_bytes()
     with spelling("--text", "No") as (at, second):
         at("Who is it?", "Return")
         at("Flickering light ahead", "Return")
         at("Electrodes: 9 of 9 good", "Return")
-        at("A short check", "Return")
         at("The keyboard is ready", "Escape")
         at("Paused", "q")
     assert not second["calibrated"]
-    assert "Calibration\n" not in second["told"]
-    assert (folder / "calibrated.model").read_bytes() == model
+    assert "The decoder goes on from what it has learnt\n" in second["told"]
     assert f"said: {SENTENCE}" in next(folder.glob("transcripts/*")).read_text()
     assert {path.stat().st_mode & 0o77 for path in striate_home.rglob("*")} == {0}
 

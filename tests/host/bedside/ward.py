@@ -162,9 +162,11 @@ class Ward(BlindDisplay):
     def first_use(self):
         yield from self.answer("person's name", *NAME, "enter")
         yield from self.answer("Flickering light", "enter")
-        yield from self.answer("9 of 9 good", "enter")
+        yield from self.answer("9 of 9 good", "c")
         yield from self.answer("marked in red", "enter")
-        yield from self.answer("Calibrated", "enter", limit_s=700)
+        yield from self.until("Calibrated", 700)
+        self.saved_unasked = self.profile.model_path.exists()
+        yield from self.answer("Calibrated", "enter")
         yield from self.until("Look at a key")
         self.look(None)
 

@@ -183,7 +183,11 @@ def test_the_first_stored_format_still_opens():
 
 @pytest.mark.parametrize(
     ("other", "cause"),
-    [((CODES, CHANNELS, 125), "board"), ((WAVES, "abc", 125), "channel"), ((WAVES, CHANNELS, 250), "Hz")],
+    [
+        ((CODES, CHANNELS, 125), "board"),
+        ((WAVES, "abc", 125), "channel"),
+        ((WAVES, CHANNELS, 250), "Hz"),
+    ],
 )
 def test_what_was_learnt_elsewhere_is_refused(learnt, other, cause):
     with pytest.raises(StriateError, match=cause):
@@ -191,7 +195,9 @@ def test_what_was_learnt_elsewhere_is_refused(learnt, other, cause):
 
 
 @settings(max_examples=30)
-@given(st.integers(0, 99), st.sampled_from(["gone", "short", "flat", "float", -2, 0, 10**6, np.nan]))
+@given(
+    st.integers(0, 99), st.sampled_from(["gone", "short", "flat", "float", -2, 0, 10**6, np.nan])
+)
 def test_an_edited_file_is_refused_or_works(learnt, which, edit):
     model = Model.from_bytes(learnt)
     names = sorted(name for name in model.arrays if name.startswith("host."))

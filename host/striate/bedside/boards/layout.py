@@ -51,6 +51,15 @@ class Layout:
         return self.keypad(Keyboard(language, None)).board().keys
 
     @cached_property
+    def flicker_digest(self) -> str:
+        """The same for boards whose keys flicker alike, whatever they hold."""
+        parts = [
+            np.ravel(part) for part in vars(self.paradigm.flicker).values() if part is not None
+        ]
+        described = np.round(1000 * np.concatenate(parts)).astype("<i8")
+        return hashlib.sha256(described.tobytes()).hexdigest()[:8]
+
+    @cached_property
     def family(self) -> str:
         """Boards of one family share a calibration. That of the 48 keys is ""."""
         paradigm, flicker = self.paradigm, self.paradigm.flicker

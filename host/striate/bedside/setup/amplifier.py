@@ -69,10 +69,10 @@ def with_montage(settings: BoardSettings, board: Board, montage: tuple[str, ...]
 
 
 def check_electrodes(
-    console: CarerConsole, monitor: SignalMonitor, calibrated: bool
+    console: CarerConsole, monitor: SignalMonitor
 ) -> tuple[str, dict[str, Contact]]:
     """The carer's answer ("enter", "s" for settings or "c" to calibrate), and what was found."""
-    others = "S: settings     " + ("C: calibrate     " if calibrated else "") + "Esc: stop"
+    others = "S: settings     C: calibrate     Esc: stop"
     shown: dict[str, Contact] = {}
     began_host_ns = console.host_ns
     frame = pages.page("Electrodes", "Measuring. Keep still, with the jaw relaxed.", others)
@@ -87,10 +87,9 @@ def check_electrodes(
             shown, frame = contacts, pages.electrodes(contacts, keys)
             console.tell(f"Electrodes: {good} of {len(contacts)} good")
             console.trouble = "" if alive else "most electrodes have no contact"
-        answers = "sc" if calibrated else "s"
         for _ in range(round(_REFRESH_S * console.display.refresh_hz)):
             console.show(frame)
-            if (answer := console.answer(answers)) and (alive or answer == "s"):
+            if (answer := console.answer("sc")) and (alive or answer == "s"):
                 return answer, contacts
         settled = good == len(contacts) or console.seconds_since(began_host_ns) > _SETTLING_S
         if alive and settled and not console.attended:

@@ -92,7 +92,6 @@ def calibrated_model(console: CarerConsole, profile: Profile, why: str) -> Model
             pages.page("Calibration failed", pages.sentence(str(error)), keys, colour=AMBER)
         )
         raise CheckAgain from error
-    console.write("the calibration", partial(_keep, profile, model))
     return model
 
 
@@ -153,8 +152,11 @@ class _Blocks:
 
 
 def _accept(console: CarerConsole, profile: Profile, forecast: Forecast, model: Model) -> None:
+    """A usable model is saved before the carer is asked anything, as they may have left."""
+    keep = partial(console.write, "the calibration", partial(_keep, profile, model))
     body = " ".join([_describe(forecast, profile), *map(pages.sentence, model.info.notes[:2])])
     if forecast.usable:
+        keep()
         console.tell(f"Calibrated. {body}")
         body += "\n\nThis was measured on keys left out of training. Tiredness will lower it."
         console.ask(pages.page("Calibrated", body, "Enter: start", colour=GREEN))
@@ -170,6 +172,7 @@ def _accept(console: CarerConsole, profile: Profile, forecast: Forecast, model: 
     keys = "Enter: back to the electrodes     S: spell anyway"
     if console.ask(pages.page("Not good enough", body, keys, colour=AMBER), "s") != "s":
         raise CheckAgain
+    keep()
 
 
 def _describe(forecast: Forecast, profile: Profile) -> str:

@@ -2,17 +2,20 @@
 propose a calibration if it gets nowhere.
 """
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+
 from striate.bedside import pages
 from striate.bedside.console import CarerConsole
 from striate.bedside.profile import Profile
 from striate.bedside.signal.monitor import SignalMonitor
+from striate.bedside.signal.supervisor import update_model
 from striate.decoders.cold import ColdStart, cold_start
 from striate.decoders.cold.setting import unsuitable
 from striate.display.frame import AMBER
+from striate.session.frame_loop import Stopped
 from striate_protocol.model import Model, ModelError
-
-PROPOSAL_S = 60.0
-"""A calibration is proposed after so many seconds of flicker that led to nothing."""
 
 _ANSWER_S = 15.0
 _SAVE_EVERY_S = 300.0
@@ -31,8 +34,8 @@ def is_possible(console: CarerConsole, profile: Profile) -> bool:
     return suits and "weigh" in console.edge.capabilities
 
 
-def opened(console: CarerConsole, profile: Profile, monitor: SignalMonitor) -> ColdStart:
-    """The person's cold start. Its model is uploaded before the first look."""
+def opened(console: CarerConsole, profile: Profile, monitor: SignalMonitor) -> ColdStart | None:
+    """The person's cold start, with its model on the edge; None if the edge refuses that."""
     paradigm, setup = profile.layout.paradigm, console.setup(None)
 
     def start() -> tuple[ColdStart, str]:
@@ -56,12 +59,35 @@ def opened(console: CarerConsole, profile: Profile, monitor: SignalMonitor) -> C
     decoder, news = console.work(pages.page(profile.name, "Getting ready.", "Esc: stop"), start)
     decoder.leave_out(console.aside(lambda: decoder.faulty_channels(monitor.latest())))
     console.tell(news)
+    console.wait_until_healthy()
+    if fault := console.aside(lambda: update_model(console, decoder)):
+        console.tell(pages.sentence(fault))
+        return None
     return decoder
 
 
-class ColdStartKeeper:
-    """Call `check` every few seconds while nothing flickers, and `save` at the end."""
+@contextmanager
+def kept(
+    console: CarerConsole, profile: Profile, decoder: ColdStart, other_check: Callable[[], None]
+) -> Iterator[Callable[[], None]]:
+    """Gives what to call every few seconds while nothing flickers. It calls `other_check` too,
+    and may raise `CalibrationWanted`.
+    """
+    keeper = _Keeper(console, profile, decoder)
 
+    def check() -> None:
+        other_check()
+        keeper.check()
+
+    try:
+        yield check
+    except Stopped:
+        with suppress(Stopped):  # a closed window shows no frame, but the job is still done
+            keeper.save(refit=True)
+        raise
+
+
+class _Keeper:
     def __init__(self, console: CarerConsole, profile: Profile, decoder: ColdStart) -> None:
         self._console, self._path, self._decoder = console, profile.learnt_path, decoder
         self._saved = list(decoder.history.choices)
@@ -69,20 +95,21 @@ class ColdStartKeeper:
         self._proposed = False
 
     def check(self) -> None:
-        """Raises `CalibrationWanted`."""
         count, saved = len(self._decoder.history.choices), len(self._saved)
         overdue = self._console.seconds_since(self._saved_host_ns) > _SAVE_EVERY_S
         if overdue or not saved / _GROWTH <= count <= saved * _GROWTH:
             self.save()
-        if self._decoder.fruitless_s >= PROPOSAL_S and not self._proposed:
+        if self._decoder.stuck and not self._proposed:
             self._proposed = True
             self._propose()
 
-    def save(self) -> None:
+    def save(self, *, refit: bool = False) -> None:
         self._saved_host_ns = self._console.host_ns
-        self._console.write("what the decoder has learnt", self._write)
+        self._console.write("what the decoder has learnt", partial(self._write, refit))
 
-    def _write(self) -> None:
+    def _write(self, refit: bool) -> None:
+        if refit:
+            self._decoder.model()
         if (choices := list(self._decoder.history.choices)) != self._saved:
             self._saved = choices
             self._decoder.learnt().save(self._path)

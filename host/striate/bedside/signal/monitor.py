@@ -11,7 +11,8 @@ from striate.bedside.signal.contacts import WINDOW_S, Contact, diagnose
 from striate.device import Board, Event, Onset, Samples
 from striate.selection import Look
 
-_KEPT_S = 4.0
+_KEPT_S = 6.0
+"""The longest look, and time before it for the filters to settle."""
 _AGREEING_CHECKS = 2
 
 

@@ -10,6 +10,7 @@ from striate.bedside.boards.layout import Layout
 from striate.bedside.console import CarerConsole
 from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
 from striate.bedside.writing.keys import Action, Key
+from striate.decoders.cold import ColdStart
 from striate.device import Decision, Event, Fault, Onset
 from striate.display import Frame
 from striate.recordings.recording import NO_TARGET
@@ -30,7 +31,7 @@ class TrialSupervisor:
     def __init__(
         self,
         console: CarerConsole,
-        decoder: Decoder,
+        decoder: Decoder | ColdStart,
         monitor: SignalMonitor,
         history: ContactHistory,
         each_check: Callable[[], None],
@@ -57,6 +58,11 @@ class TrialSupervisor:
         """What the person and the carer should know now; "" if all is well."""
         recent = self._console.seconds_since(self._fault_host_ns) < _FAULT_SHOWN_S
         return self._console.trouble or (self._edge_fault if recent else "") or self._contact_fault
+
+    @property
+    def learning(self) -> bool:
+        """Whether the decoder has yet to find the response, so that a weak one passes for none."""
+        return isinstance(self._decoder, ColdStart) and not self._decoder.settled
 
     def hear(self, event: Event) -> None:
         if isinstance(event, Fault):
@@ -164,12 +170,14 @@ class TrialSupervisor:
     def _trouble(self) -> str:
         if self._history.most(self._history.bad):
             return "most electrodes are noisy or loose: press Esc, then E, to check them"
+        if isinstance(cold := self._decoder, ColdStart) and cold.stuck and not cold.history.gazing:
+            return "no key has been recognised yet: press Esc, then E, then C, to calibrate"
         if self.selector.struggling:
             return "the keys cannot be told apart: press Esc, then E, to check or calibrate"
         return self._void and f"no key can be selected: {self._void}"
 
 
-def update_model(console: CarerConsole, decoder: Decoder) -> str:
+def update_model(console: CarerConsole, decoder: Decoder | ColdStart) -> str:
     """Refit and upload, off the frame loop. Returns the reason if that fails, else "".
 
     After a failure the edge's old model still uses the faulty channels. They are therefore no

@@ -48,7 +48,7 @@ _CALM = translatable("To go on, look at the key that says “{wake}”.")
 _WEIGHTY = {
     Action.HELP: "call for help",
     Action.ENTER: "press Enter",
-    Action.RESET_DECODER: "go back to the calibrated decoder",
+    Action.RESET_DECODER: "reset the decoder",
 }
 
 
@@ -186,7 +186,10 @@ class SpellingLoop:
             self._make_view()
         elif idle_s > IDLE_REST_S:
             self._rest(True)
-        elif self._calm.note_look(self._console.host_ns / NS_PER_S, verdict.outcome == "idle"):
+        elif self._calm.note_look(
+            self._console.host_ns / NS_PER_S,
+            verdict.outcome == "idle" and not self._supervisor.learning,
+        ):
             self._console.log("calm")
             self._make_view()
 
@@ -211,7 +214,7 @@ class SpellingLoop:
         if key.action is Action.REST:
             self._rest(True)
         elif key.action is Action.RESET_DECODER:
-            self._tell("The decoder is as it was calibrated.")
+            self._tell("The decoder has forgotten what it learnt in use.")
         elif contrast != self._profile.settings.contrast:
             self._make_view()
 

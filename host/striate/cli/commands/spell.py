@@ -50,7 +50,10 @@ def command(
         str | None, typer.Option(metavar="NAME", help="Who it is; by default the screen asks.")
     ] = None,
     unattended: Annotated[
-        bool, typer.Option("--unattended", help="Ask nothing once the last person is calibrated.")
+        bool, typer.Option("--unattended", help="Ask nothing if the last person has a decoder.")
+    ] = False,
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Begin with a cued calibration.")
     ] = False,
     keys: Annotated[
         str | None,
@@ -125,7 +128,7 @@ def command(
             "is for the guided speller: leave it out, or leave out --model and --paradigm",
             profile=profile, unattended=unattended, contrast=contrast, shift=shift, voice=voice,
             words=words, montage=montage, hid=hid, sounds=sounds, quota=quota,
-            keys=keys, light=light,
+            keys=keys, light=light, calibrate=calibrate,
             alarm_command=alarm_command, language=language, recorded_phrases=recorded_phrases,
         )  # fmt: skip
         spell_plainly(
@@ -182,7 +185,7 @@ def command(
         unattended,
         recorded_phrases=recorded_phrases,
     )
-    options = replace(options, keys=keys)
+    options = replace(options, keys=keys, calibrate=calibrate)
     if restarted:  # the profile has these flags already, and what was changed since
         options = FlowOptions(profile, unattended=True)
     if sys.argv[1:2] == ["spell"]:

@@ -18,6 +18,7 @@ from striate.stimulus import Stimulus
 from striate_protocol.model import Model, ModelInfo
 
 FIRST_WINDOW_S = 3.8
+STUCK_S = 60.0
 
 _GAIN = 1.05
 """Of the edge's scores. It is less at first, so that looks are long."""
@@ -76,13 +77,18 @@ class ColdStart:
         """For whoever uploads the models."""
         self.settled = False
         """Whether the last model can judge looks by itself, as a calibrated one does."""
-        self.fruitless_s = 0.0
+        self._fruitless_s = 0.0
         """Of looks since a selection last stood, while not settled. Once there has been one, looks
         at nothing do not count."""
         self._fruitless_before_s = 0.0
         self._misread = 0
         """How many selections in a row were undone at once."""
         self._newest: _Ended | None = None
+
+    @property
+    def stuck(self) -> bool:
+        """Whether it is getting nowhere, so that a calibration is worth proposing."""
+        return self._fruitless_s >= STUCK_S
 
     def judge(
         self, eeg_uv: Floats, onset_sample: float, codes: Ints, prior: Floats, *, sure: bool
@@ -95,7 +101,7 @@ class ColdStart:
         if not self.settled:
             posterior = self._hear(self.history, raw)
             if posterior is None or posterior[NONE] < 0.5 or not self.history.gazing:
-                self.fruitless_s += (eeg_uv.shape[1] - onset_sample) / self.setting.info.rate_hz
+                self._fruitless_s += (eeg_uv.shape[1] - onset_sample) / self.setting.info.rate_hz
             # A look that the host could not read must select nothing.
             return np.eye(1, len(codes) + 1, len(codes))[0] if posterior is None else posterior
         self._unheard.append(raw)
@@ -137,7 +143,7 @@ class ColdStart:
         if self._newest is not None:  # it has stood
             self._misread = 0
         self._newest = ended
-        self._fruitless_before_s, self.fruitless_s = self.fruitless_s, 0.0
+        self._fruitless_before_s, self._fruitless_s = self._fruitless_s, 0.0
         self._undoable.append(ended)
         self._note(ended)
 
@@ -148,7 +154,7 @@ class ColdStart:
             ended.odds += _UNDONE - _KEPT
             self._note(ended)
             self.stale = True
-            self.fruitless_s += self._fruitless_before_s
+            self._fruitless_s += self._fruitless_before_s
             self._fruitless_before_s = 0.0
             self._misread += ended is self._newest
             self._newest = None

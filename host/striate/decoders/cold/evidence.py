@@ -8,6 +8,7 @@ G = X'X and B = X'Z, which add up over looks.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import fft, linalg, ndimage
@@ -75,7 +76,7 @@ class Evidence:
         self.regressors, self.used, self._rate_hz = regressors, used, rate_hz
         self.whitener = _whitener(typical, used, rate_hz)
         self.roughness: Floats = np.median([look.roughness for look in typical], axis=0)
-        self._white: dict[SeenLook, Floats] = {}
+        self._white: WeakKeyDictionary[SeenLook, Floats] = WeakKeyDictionary()
         self._sums: dict[tuple[Choice, int], Sums] = {}
         powers = [np.mean(self._whitened(look) ** 2) for look in typical[-16:]]
         self.power = float(np.median(powers))
@@ -98,16 +99,19 @@ class Evidence:
         ratios = linalg.eigvalsh(mine.T @ mine / len(mine), usual.T @ usual / len(usual))
         return bool(np.mean(np.log(np.maximum(ratios, 1e-9)) ** 2) > _STRANGE)
 
-    def of_every_key(self, looks: Sequence[SeenLook]) -> Sums:
+    def of_keys(self, looks: Sequence[SeenLook], keys: Bools | slice = slice(None)) -> Sums:
         """With a first axis of keys."""
+        codes = np.unique([look.codes[keys] for look in looks])
+        shown = self.regressors if len(codes) == len(self.regressors) else self.regressors[codes]
+        grams: dict[int, Floats] = {}
         total = Sums(np.zeros((), np.float32), np.zeros((), np.float32))
         for look in looks:
             white, weight = self.weighted(look)
-            values = self.regressors[:, : len(white)]
-            turned = values.swapaxes(1, 2)
-            total += Sums(
-                weight * (turned @ values)[look.codes], weight * (turned @ white)[look.codes]
-            )
+            count, rows = len(white), np.searchsorted(codes, look.codes[keys])
+            turned = shown[:, :count].swapaxes(1, 2)
+            if count not in grams:
+                grams[count] = turned @ shown[:, :count]
+            total += Sums(weight * grams[count][rows], weight * (turned @ white)[rows])
         return total
 
     def of(self, choices: Sequence[Choice], labels: Sequence[int]) -> Sums:

@@ -89,14 +89,15 @@ class History:
         assert self.evidence is not None
         evidence, log_prior, before = self.evidence, self.log_prior(prior), self._before
         leading = self._rivals[: max(2, _KEYS_A_LOOK // len(prior))]
-        own = evidence.of_every_key([look])
+        live = prior > 0
+        own = evidence.of_keys([look], live)
         looks: tuple[SeenLook, ...] = (look,)
-        scores = rivals.extended(evidence, leading, own) + log_prior
+        scores = rivals.extended(evidence, leading, own, live) + log_prior
         total = logsumexp(scores, axis=0)
         if self._open:
             # The person has stayed on a key, has only now turned to one, or has just left one.
-            earlier_sums = evidence.of_every_key(before)
-            stayed = rivals.extended(evidence, leading, own + earlier_sums) + log_prior
+            earlier_sums = evidence.of_keys(before, live)
+            stayed = rivals.extended(evidence, leading, own + earlier_sums, live) + log_prior
             so_far = -np.log(max(self._open.posterior[NONE], 1e-30))
             turned = _CHANGE + min(so_far, 10.0)
             total[:-1] += turned
@@ -104,8 +105,8 @@ class History:
             if logsumexp(stayed[:, :-1]) > logsumexp(total[:-1]):
                 looks, scores = (*before, look), stayed
             total[:-1] = np.logaddexp(total[:-1], logsumexp(stayed[:, :-1], axis=0))
-        posterior = np.exp(total - logsumexp(total))
-        confusable = self.setting.confusable(looks) & (prior > 0) | np.eye(len(prior), dtype=bool)
+        posterior: Floats = np.exp(total - logsumexp(total))
+        confusable = self.setting.confusable(looks) & live | np.eye(len(prior), dtype=bool)
         posterior[:-1] = posterior[:-1] / confusable.sum(axis=1) @ confusable
         distinct = confusable[posterior[:-1].argmax()].sum() == 1
         self._open = _Open(looks, log_prior, scores, posterior, distinct)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from striate.arrays import Floats
+from striate.arrays import Bools, Floats
 from striate.decoders.cold.evidence import Evidence, Sums
 from striate.decoders.cold.looks import NONE, Choice
 
@@ -54,14 +54,13 @@ def _difference(one: Labels, other: Labels) -> float:
     return float(np.mean(differs * np.where(np.minimum(one, other) == NONE, 0.5, 1)))
 
 
-def extended(evidence: Evidence, rivals: Sequence[Rival], own: Sums) -> Floats:
-    """(rivals, keys + 1) the scores with more looks, at each key or at none, before their prior."""
-    return np.array(
-        [
-            np.append(rival.log_prior + evidence.log_ratio(rival.sums + own), rival.score)
-            for rival in rivals
-        ]
-    )
+def extended(evidence: Evidence, rivals: Sequence[Rival], own: Sums, keys: Bools) -> Floats:
+    """(rivals, keys + 1) the scores with more looks, at these keys or at none, less their prior."""
+    scores = np.full((len(rivals), len(keys) + 1), -np.inf)
+    for row, rival in zip(scores, rivals, strict=True):
+        row[:-1][keys] = rival.log_prior + evidence.log_ratio(rival.sums + own)
+        row[NONE] = rival.score
+    return scores
 
 
 def continued(rivals: Sequence[Rival], scores: Floats) -> list[Labels]:
@@ -80,7 +79,7 @@ def redecided(
     totals = [rival.sums for rival in rivals]
     for index in which:
         choice = choices[index]
-        own = evidence.of_every_key(choice.looks)
+        own = evidence.of_keys(choice.looks)
         for row, labels in enumerate(found):
             others = totals[row] - evidence.of_one(choice, labels[index])
             scores = np.append(evidence.log_ratio(others + own), evidence.log_ratio(others))

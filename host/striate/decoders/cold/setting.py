@@ -67,7 +67,7 @@ class Setting:
 
     def confusable(self, looks: Sequence[SeenLook]) -> Bools:
         """(keys, keys) those that showed twin flickers in every one of these looks."""
-        return np.all([self._twins[np.ix_(look.codes, look.codes)] for look in looks], axis=0)
+        return np.asarray(np.all([self._twins[np.ix_(x.codes, x.codes)] for x in looks], axis=0))
 
     @cached_property
     def _twins(self) -> Bools:

@@ -7,7 +7,6 @@ MODULES = {
     "host/bedside/test_deaths.py": "Xvfb and signals",
     "host/bedside/test_speech.py": "shell scripts in place of synthesisers",
     "host/display/test_window.py": "Xvfb",
-    "host/guardian/test_guardian.py": "signals and process groups",
 }
 
 TESTS = {
@@ -26,6 +25,11 @@ TESTS = {
     "symbolic links": (
         "test_an_obf_file_reads_nothing_outside_its_folder",
         "test_only_a_slow_ftdi_dongle_is_set_to_low_latency",
+    ),
+    "shell scripts in place of programs": (
+        "test_a_failing_command_is_reported_and_tried_again",
+        "test_a_player_that_hangs_gives_way_to_the_next",
+        "test_the_alarm_is_played_when_nothing_can_be_written",
     ),
     "a pseudo-terminal": ("test_pairing_as_a_person_does_it",),
     "systemd": ("test_an_installation_is_followed_until_it_works",),

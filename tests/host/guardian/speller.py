@@ -1,6 +1,5 @@
 """A stand-in speller with a real guardian: `python speller.py PROFILE SOUNDS MODE`."""
 
-import resource
 import sys
 import time
 from pathlib import Path
@@ -10,12 +9,15 @@ from striate.guardian.client import Guardian
 
 profile, sounds, mode = Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3]
 if mode == "full disk":
+    import resource
+
     resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
 if mode in ("freezes", "serves nobody"):
     watch.LIMIT_S = 1.0
 again = [sys.executable, __file__, *sys.argv[1:3], "again"] if mode != "no restart" else []
 guardian = Guardian(profile, sounds, again)
-command = ("/bin/sh", "-c", 'touch "$0/command $STRIATE_ALARM $1"', str(profile), "$(a) ; b")
+touch = "import os, sys; open(f'{sys.argv[1]} {os.environ[sys.argv[2]]} {sys.argv[3]}', 'w')"
+command = (sys.executable, "-Sc", touch, str(profile / "command"), "STRIATE_ALARM", "$(a) ; b")
 for step in range(6000):
     served = 0 if mode == "serves nobody" else step
     guardian.report(watch.Report(served, mode == "calls", False, True, command))

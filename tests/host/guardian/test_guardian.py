@@ -15,6 +15,8 @@ from striate.guardian.marks import ANSWERED, Marks
 from striate.guardian.watch import LIMIT_S, Report, Watch
 from striate_protocol.errors import StriateError
 
+POSIX = os.name == "posix"
+
 
 def until(condition):
     deadline_s = time.monotonic() + 120
@@ -73,11 +75,14 @@ def players(tmp_path, monkeypatch):
     return make
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGHUP, signal.SIGTERM])
-def test_a_death_is_rung_for_until_the_restarted_speller_serves(bed, number):
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGHUP", "SIGTERM"] if POSIX else ["kill"])
+def test_a_death_is_rung_for_until_the_restarted_speller_serves(bed, name):
     speller, guardian = bed.start("works")
     assert not bed.alarms()
-    os.killpg(speller.pid, number)
+    if POSIX:
+        os.killpg(speller.pid, getattr(signal, name))
+    else:
+        speller.kill()
     assert until(bed.alarms)[0].read_bytes() == sounds.alarm()
     until((bed.profile / "command fault $(a) ; b").exists)
     assert not gone(bed.guardian("again"))
@@ -93,9 +98,9 @@ def test_only_a_deliberate_quit_disarms_it(bed):
 
 def test_a_frozen_speller_is_rung_for_and_replaced(bed):
     speller, _ = bed.start("freezes")
-    speller.send_signal(signal.SIGSTOP)
+    psutil.Process(speller.pid).suspend()
     until(bed.alarms)
-    assert speller.wait(120) == -signal.SIGKILL
+    assert speller.wait(120) == (-signal.SIGKILL if POSIX else signal.SIGTERM)
     assert bed.guardian("again")
 
 
@@ -127,7 +132,7 @@ def test_with_no_restart_it_rings_until_silenced(bed, striate):
 
 def test_a_dead_guardian_is_replaced(bed):
     speller, guardian = bed.start("no restart")
-    os.kill(guardian, signal.SIGKILL)
+    psutil.Process(guardian).kill()
     until(lambda: len([*bed.profile.glob("*.running")]) == 2)
     time.sleep(1)
     speller.kill()

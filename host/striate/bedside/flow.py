@@ -114,7 +114,7 @@ class Flow:
         console = self._console
         profile = self._open_profile()
         self._warn(profile)
-        loading = pages.page(profile.name, "Loading the words.", "Esc: stop")
+        loading = pages.loading(profile.name, console.language)
         composer = console.work(loading, partial(Composer, profile, console.voice))
         self._summary.said = composer.said
         with closing(composer):
@@ -294,8 +294,9 @@ class Flow:
         console.voice.report_failure()
         for event in Event.SET_UP, Event.RELY, Event.OVERDUE:
             console.state.fire(event)
-        body = pages.sentence(str(error)[:400] or type(error).__name__)
-        page = pages.page("The speller has stopped", body, "Enter: close", colour=RED)
+        tr, fault = console.language.tr, str(error)[:400] or type(error).__name__
+        body = pages.sentence(console.language.fault(fault))
+        page = pages.page(tr("The speller has stopped"), body, tr("Enter: close"), colour=RED)
         try:
             # The window itself may be what failed; the alarm must be heard all the same.
             with suppress(Exception):

@@ -16,6 +16,7 @@ from striate.decoders import train
 from striate.decoders.likelihood import Adapter
 from striate.device import Board
 from striate.display.frame import AMBER, GREEN
+from striate.language import ENGLISH, Language
 from striate.paradigms.paradigm import Calibration
 from striate.recordings.builder import RecordingBuilder
 from striate.recordings.formats.run_file import read_run
@@ -46,7 +47,7 @@ def stored_model(console: CarerConsole, profile: Profile, board: Board) -> tuple
     """The person's model, now on the edge; or None, and why if there was one."""
     if not profile.model_path.exists():
         return None, ""
-    waiting = pages.page(profile.name, "Loading the calibration.", "Esc: stop")
+    waiting = pages.loading(profile.name, console.language)
     try:
         model = console.work(waiting, partial(Model.load, profile.model_path))
         if not Adapter.suits(model):
@@ -67,16 +68,20 @@ def calibrated_model(console: CarerConsole, profile: Profile, why: str) -> Model
     """Calibrate until it is good enough. The old model stays unless the new one is accepted."""
     plan = plan_for(profile.layout, profile.settings.shift_s)
     block_s = len(plan.targets) * (plan.cue_s + plan.repeats * plan.stimulus_s)
-    body = (
-        f"{why}\n\nLook at the key that is marked in red, and keep looking while the keys flicker. "
-        f"Blink between keys. A block takes {block_s / 60:.1f} minutes, with a rest after it. "
-        f"It ends as soon as it is good enough, after {plan.blocks} blocks at most."
+    tr = console.language.tr
+    body = tr(
+        "Look at the key that is marked in red, and keep looking while the keys flicker. Blink "
+        "between keys. A block takes {minutes} minutes, with a rest after it. It ends as soon as "
+        "it is good enough, after {blocks} blocks at most.",
+        minutes=f"{block_s / 60:.1f}",
+        blocks=plan.blocks,
     )
+    body = f"{console.language.fault(why)}\n\n{body}".strip()
     console.tell("Calibration")
-    console.ask(pages.page("Calibration", body.strip(), "Enter: start     Esc: pause"))
+    console.ask(pages.page(tr("Calibration"), body, tr("Enter: start     Esc: pause")))
     try:
         recording, forecast = _Blocks(console, profile).run()
-        training = pages.page("Calibration", "Training the decoder.", "", *pages.bar(1))
+        training = pages.page(tr("Calibration"), tr("Training the decoder."), "", *pages.bar(1))
         model = console.work(training, partial(train, recording, decoding.SETTINGS))
         _accept(console, profile, forecast, model)
         console.wait_until_healthy()
@@ -87,10 +92,9 @@ def calibrated_model(console: CarerConsole, profile: Profile, why: str) -> Model
         if not console.display.visible:
             raise
         console.tell(f"Calibration failed: {error}")
-        keys = "Enter: back to the electrodes"
-        console.ask(
-            pages.page("Calibration failed", pages.sentence(str(error)), keys, colour=AMBER)
-        )
+        keys = tr("Enter: back to the electrodes")
+        body = pages.sentence(console.language.fault(str(error)))
+        console.ask(pages.page(tr("Calibration failed"), body, keys, colour=AMBER))
         raise CheckAgain from error
     return model
 
@@ -131,7 +135,8 @@ class _Blocks:
     def _judge(self, recording: Recording) -> Forecast:
         if self._judged is None or recording.trials != self._judged[0]:
             done = pages.bar((recording.blocks.max() + 1) / self._plan.blocks)
-            page = pages.page("Rest your eyes", "Working out how well it goes.", "", *done)
+            tr = self._console.language.tr
+            page = pages.page(tr("Rest your eyes"), tr("Working out how well it goes."), "", *done)
             forecast = self._console.work(page, partial(decoding.forecast, recording))
             self._judged = recording.trials, forecast
         return self._judged[1]
@@ -140,12 +145,15 @@ class _Blocks:
         console, forecast = self._console, self._judge(builder.recording())
         if forecast.good_enough or forecast.hopeless:
             return False
-        so_far = _describe(forecast, self._profile)
-        console.tell(f"Block {done} is done. {so_far}")
+        console.tell(f"Block {done} is done. {_describe(forecast, self._profile, ENGLISH)}")
+        tr, so_far = console.language.tr, _describe(forecast, self._profile, console.language)
+        coming = tr(
+            "Another block should improve on that. It starts in {n} seconds.", n=f"{_REST_S:g}"
+        )
         page = pages.page(
-            f"Block {done} is done: rest your eyes",
-            f"{so_far}\n\nAnother block should improve on that. It starts in {_REST_S:g} seconds.",
-            "Enter: start now     F: finish here     Esc: pause",
+            tr("Block {n} is done: rest your eyes", n=done),
+            f"{so_far}\n\n{coming}",
+            tr("Enter: start now     F: finish here     Esc: pause"),
             *pages.bar(done / self._plan.blocks),
         )
         return console.ask(page, "f", _REST_S) != "f"
@@ -154,41 +162,46 @@ class _Blocks:
 def _accept(console: CarerConsole, profile: Profile, forecast: Forecast, model: Model) -> None:
     """A usable model is saved before the carer is asked anything, as they may have left."""
     keep = partial(console.write, "the calibration", partial(_keep, profile, model))
-    body = " ".join([_describe(forecast, profile), *map(pages.sentence, model.info.notes[:2])])
+    tr, notes = console.language.tr, [pages.sentence(note) for note in model.info.notes[:2]]
+    told = " ".join([_describe(forecast, profile, ENGLISH), *notes])
+    body = " ".join([_describe(forecast, profile, console.language), *notes]) + "\n\n"
     if forecast.usable:
         keep()
-        console.tell(f"Calibrated. {body}")
-        body += "\n\nThis was measured on keys left out of training. Tiredness will lower it."
-        console.ask(pages.page("Calibrated", body, "Enter: start", colour=GREEN))
+        console.tell(f"Calibrated. {told}")
+        body += tr("This was measured on keys left out of training. Tiredness will lower it.")
+        console.ask(pages.page(tr("Calibrated"), body, tr("Enter: start"), colour=GREEN))
         return
     console.write("the calibration", partial(_put_away, profile, profile.unfinished_path))
     if not console.display.visible:
-        raise StriateError(f"the calibration is too poor to spell with. {body}")
-    console.tell(f"Not good enough. {body}")
-    body += (
-        "\n\nCheck the electrodes, that the person can see every key sharply, and that they are "
+        raise StriateError(f"the calibration is too poor to spell with. {told}")
+    console.tell(f"Not good enough. {told}")
+    body += tr(
+        "Check the electrodes, that the person can see every key sharply, and that they are "
         "awake. The command striate doctor checks the screen and the timing."
     )
-    keys = "Enter: back to the electrodes     S: spell anyway"
-    if console.ask(pages.page("Not good enough", body, keys, colour=AMBER), "s") != "s":
+    keys = tr("Enter: back to the electrodes     S: spell anyway")
+    if console.ask(pages.page(tr("Not good enough"), body, keys, colour=AMBER), "s") != "s":
         raise CheckAgain
     keep()
 
 
-def _describe(forecast: Forecast, profile: Profile) -> str:
+def _describe(forecast: Forecast, profile: Profile, language: Language) -> str:
     if not forecast.selected:
-        return "No key could be recognised."
-    seconds = profile.settings.shift_s + forecast.seconds
-    slow = "The signal is weak, so writing will be slow: keep looking at a key until it is taken. "
-    return slow * forecast.slow + (
-        f"Expect about {min(99, int(100 * forecast.accuracy))} of 100 selections to be right, "
-        f"and {60 / seconds:.0f} selections a minute."
+        return language.tr("No key could be recognised.")
+    slow = language.tr(
+        "The signal is weak, so writing will be slow: keep looking at a key until it is taken."
+    )
+    return f"{slow} " * forecast.slow + language.tr(
+        "Expect about {right} of 100 selections to be right, and {speed} selections a minute.",
+        right=min(99, int(100 * forecast.accuracy)),
+        speed=round(60 / (profile.settings.shift_s + forecast.seconds)),
     )
 
 
 def _retrained(console: CarerConsole, profile: Profile, board: Board) -> Model | None:
     """From the stored calibration, if that has all of a new montage's electrodes."""
-    page = pages.page(profile.name, "The electrodes have changed. Training the decoder again.")
+    body = console.language.tr("The electrodes have changed. Training the decoder again.")
+    page = pages.page(profile.name, body)
     if not profile.calibration_path.exists():
         return None
     recording = console.work(page, lambda: read_run(profile.calibration_path).builder.recording())

@@ -56,7 +56,7 @@ def opened(console: CarerConsole, profile: Profile, monitor: SignalMonitor) -> C
             return decoder, f"The decoder starts afresh. {pages.sentence(str(error))}"
         return decoder, "The decoder goes on from what it has learnt"
 
-    decoder, news = console.work(pages.page(profile.name, "Getting ready.", "Esc: stop"), start)
+    decoder, news = console.work(pages.loading(profile.name, console.language), start)
     decoder.leave_out(console.aside(lambda: decoder.faulty_channels(monitor.latest())))
     console.tell(news)
     console.wait_until_healthy()
@@ -118,12 +118,13 @@ class _Keeper:
         """The keyboard comes back by itself, since the carer may have left."""
         console = self._console
         console.tell("No key is being recognised: a calibration is proposed")
-        body = (
+        tr = console.language.tr
+        body = tr(
             "The decoder has not found the person's response. Check that they can see the keys "
             "sharply and keep looking at one. A calibration marks the keys to look at, and can "
             "find a weaker response. It takes a few minutes."
         )
-        keys = "Enter: calibrate     K: keep trying"
-        page = pages.page("No key is being recognised", body, keys, colour=AMBER)
+        keys = tr("Enter: calibrate     K: keep trying")
+        page = pages.page(tr("No key is being recognised"), body, keys, colour=AMBER)
         if console.ask(page, "k", _ANSWER_S) == "enter" or not console.display.visible:
             raise CalibrationWanted

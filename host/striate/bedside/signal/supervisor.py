@@ -13,6 +13,7 @@ from striate.bedside.writing.keys import Action, Key
 from striate.decoders.cold import ColdStart
 from striate.device import Decision, Event, Fault, Onset
 from striate.display import Frame
+from striate.language import translatable
 from striate.recordings.recording import NO_TARGET
 from striate.selection import Decoder, Selector, Verdict
 from striate.session.trials import Painter, select
@@ -22,6 +23,8 @@ _CHECK_EVERY_S = 4.0
 _FAULT_SHOWN_S = 15.0
 _PROBATION_S = 10.0
 _MOST_NAMES = 6
+_CHECK_ELECTRODES = translatable("check the electrodes")
+_NO_SELECTION = translatable("no key can be selected")
 _CORRECTIONS = Action.UNDO, Action.DELETE, Action.CLEAR, Action.BACK
 
 
@@ -134,8 +137,10 @@ class TrialSupervisor:
         if console.seconds_since(self._checked_host_ns) >= _CHECK_EVERY_S:
             self._check(frame)
         while self._history.most(self._history.dead):
-            console.trouble = "most electrodes have lost contact"
-            keys = "The keyboard comes back when they have contact.     Esc: pause"
+            console.trouble = translatable("most electrodes have lost contact")
+            keys = console.language.tr(
+                "The keyboard comes back when they have contact.     Esc: pause"
+            )
             lost = pages.electrodes(self._history.contacts, keys)
             console.wait_until_healthy()
             console.hold(lost, 1.0)
@@ -151,7 +156,7 @@ class TrialSupervisor:
         bad = dict.fromkeys(sorted(self._decoder.left_out), "left out")
         bad |= {name: history.contacts[name].name.lower() for name in history.bad}
         names = ", ".join(f"{name} ({fault})" for name, fault in list(bad.items())[:_MOST_NAMES])
-        if (fault := names and f"check the electrodes: {names}") != self._contact_fault:
+        if (fault := names and f"{_CHECK_ELECTRODES}: {names}") != self._contact_fault:
             self._contact_fault = fault
             console.log("electrodes", bad=bad)
             console.tell(pages.sentence(fault or "the electrodes are good again"))
@@ -169,12 +174,18 @@ class TrialSupervisor:
 
     def _trouble(self) -> str:
         if self._history.most(self._history.bad):
-            return "most electrodes are noisy or loose: press Esc, then E, to check them"
+            return translatable(
+                "most electrodes are noisy or loose: press Esc, then E, to check them"
+            )
         if isinstance(cold := self._decoder, ColdStart) and cold.stuck and not cold.history.gazing:
-            return "no key has been recognised yet: press Esc, then E, then C, to calibrate"
+            return translatable(
+                "no key has been recognised yet: press Esc, then E, then C, to calibrate"
+            )
         if self.selector.struggling:
-            return "the keys cannot be told apart: press Esc, then E, to check or calibrate"
-        return self._void and f"no key can be selected: {self._void}"
+            return translatable(
+                "the keys cannot be told apart: press Esc, then E, to check or calibrate"
+            )
+        return self._void and f"{_NO_SELECTION}: {self._void}"
 
 
 def update_model(console: CarerConsole, decoder: Decoder | ColdStart) -> str:

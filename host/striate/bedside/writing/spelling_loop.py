@@ -43,12 +43,12 @@ _NEWS_S = 4.0
 _USUAL_OF = 20
 _LATE = 2.0
 """A look is late if it takes this many times as long as the person's usual one."""
-_RESTING = "Resting. To wake the keyboard, keep looking at the square."
+_RESTING = translatable("Resting. To wake the keyboard, keep looking at the square.")
 _CALM = translatable("To go on, look at the key that says “{wake}”.")
 _WEIGHTY = {
-    Action.HELP: "call for help",
-    Action.ENTER: "press Enter",
-    Action.RESET_DECODER: "reset the decoder",
+    Action.HELP: translatable("Keep looking to call for help"),
+    Action.ENTER: translatable("Keep looking to press Enter"),
+    Action.RESET_DECODER: translatable("Keep looking to reset the decoder"),
 }
 
 
@@ -67,7 +67,7 @@ class SpellingLoop:
         self.selections = 0
         self._console, self._profile, self._composer = console, profile, composer
         self._supervisor, self._publish, self._hooks = supervisor, publish, hooks
-        self._state = console.state
+        self._state, self._tr = console.state, console.language.tr
         self._windows_s: deque[float] = deque(maxlen=_USUAL_OF)
         self._feedback: int | None = None
         self._wake_looks, self._breaks = 0, -1
@@ -166,9 +166,11 @@ class SpellingLoop:
             self._tell("")
 
     def _deed(self, key: Key) -> str:
-        """What the key does, if it speaks or cannot be undone and so needs confirming."""
+        """What to tell the person, if the key speaks or cannot be undone and needs confirming."""
         said = self._composer.keyboard.utterance(key)
-        return f"say “{said}”" if said else _WEIGHTY.get(key.action, "")
+        if said:
+            return self._tr("Keep looking to say “{words}”", words=said)
+        return self._tr(_WEIGHTY.get(key.action, ""))
 
     def _is_late(self, verdict: Verdict) -> bool:
         """Whether the eyes may have come in the middle of the trial, which misleads the decoder."""
@@ -182,7 +184,9 @@ class SpellingLoop:
         if settings.contrast < self._proven_contrast and idle_s > DIMMER_TRIAL_S:
             self._profile.settings = replace(settings, contrast=self._proven_contrast)
             self._composer.save()
-            self._tell("No key was selected on the dimmer board, so it is brighter again.")
+            self._tell(
+                self._tr("No key was selected on the dimmer board, so it is brighter again.")
+            )
             self._make_view()
         elif idle_s > IDLE_REST_S:
             self._rest(True)
@@ -214,7 +218,7 @@ class SpellingLoop:
         if key.action is Action.REST:
             self._rest(True)
         elif key.action is Action.RESET_DECODER:
-            self._tell("The decoder has forgotten what it learnt in use.")
+            self._tell(self._tr("The decoder has forgotten what it learnt in use."))
         elif contrast != self._profile.settings.contrast:
             self._make_view()
 
@@ -231,7 +235,7 @@ class SpellingLoop:
         self._console.log("misreading", strikes=strikes)
         if strikes == 1:
             self._supervisor.note_key(Key(Action.RESET_DECODER))
-            self._tell("Your keys are being misread. The decoder starts afresh.")
+            self._tell(self._tr("Your keys are being misread. The decoder starts afresh."))
         else:
             self._console.tell("Calling for help: the person's keys are being misread")
             self._state.fire(Event.HELP)
@@ -251,7 +255,7 @@ class SpellingLoop:
         self._wake_looks, self._feedback = 0, None
         self._calm.end()
         self._shift_s, self._active_host_ns = _SETTLE_S, console.host_ns
-        self._tell(_RESTING if resting else "Look at a key to select it.")
+        self._tell(self._tr(_RESTING) if resting else self._tr("Look at a key to select it."))
         self._make_view()
 
     def _tell(self, status: str) -> None:
@@ -274,17 +278,20 @@ class SpellingLoop:
         console, status, mute = self._console, self._turn.status, self._console.voice.fault
         armed = self._state.armed
         if armed is not None and (deed := self._deed(self._turn.board.keys[armed])):
-            return f"Keep looking to {deed}", WHITE
+            return deed, WHITE
         if Call.CALLING in self._state:
-            unheard = f", but {mute}" if mute else ""
-            return f"CALLING FOR HELP{unheard}. Enter, or the “no” key, ends the call.", RED
+            if mute:
+                calling = self._tr("CALLING FOR HELP, but {fault}.", fault=mute)
+            else:
+                calling = self._tr("CALLING FOR HELP.")
+            return f"{calling} " + self._tr("Enter, or the “no” key, ends the call."), RED
         if mute and (said := self._turn.outcome.say):
-            return f"“{said}” was not spoken: {mute}", AMBER
+            return self._tr("“{words}” was not spoken: {fault}", words=said, fault=mute), AMBER
         news = status and console.seconds_since(self._told_host_ns) < _NEWS_S
         if self._calm.on and not news:
-            status = console.language.tr(_CALM, wake=console.language.tr("wake"))
+            status = self._tr(_CALM, wake=self._tr("wake"))
         fault = self._supervisor.fault or mute or self._composer.fault
-        fault = fault or console.alarm.fault or console.notice
+        fault = console.language.fault(fault or console.alarm.fault or console.notice)
         return (capitalised(fault), AMBER) if fault and not news else (status, MUTED)
 
     def _paint(self, step: int | None, _leading: int | None) -> Frame:

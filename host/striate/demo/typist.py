@@ -8,6 +8,7 @@ from striate.language.text import (
     HAN,
     capitalised,
     is_letter,
+    search_keys,
     starts_sentence,
     unfinished_word,
     word_pattern,
@@ -22,14 +23,16 @@ _MOST_SELECTIONS_A_CHARACTER = 60
 def next_key(board: KeyPage, text: str, message: str) -> int:
     """Undo a mistake, else take the word if it is offered, else type on, and at last speak.
 
-    The typist writes every accent and capital, and does not use that "e" finds "été".
+    The typist leaves out accents and capitals where that brings the word up, as "ete" does "été".
     """
     if text.strip().lower() == message.lower():
         wanted = Key(Action.SPEAK)
     elif board.language.input == "pinyin":
         wanted = _next_in_pinyin(board, text, message)
     else:
-        wanted = _next_in_letters(board, Line(text, board.spaced), message)
+        wanted = _shortcut(board, text, message) or _next_in_letters(
+            board, Line(text, board.spaced), message
+        )
     return board.keys.index(wanted if wanted in board.keys else _way_to(wanted, board))
 
 
@@ -59,6 +62,28 @@ def has_key(character: str, language: Language) -> bool:
     keys = language.letters + language.stops + language.digits + language.signs + " "
     chinese = language.input == "pinyin" and bool(pinyin.spelt(character))
     return chinese or character.lower() in (*keys, *language.standing.values())
+
+
+def _shortcut(board: KeyPage, text: str, message: str) -> Key | None:
+    """The next key of the shortest way to the word by plain letters, if there is such a way."""
+    language = board.language
+    begun = unfinished_word(text, language)
+    before = text.removesuffix(begun)
+    word = word_pattern(language.elided).match(message, len(before))
+    if not word or not _begins(message, before) or _shows_capitals(board):
+        return None
+    ways = search_keys(word[0], language)
+    if len(ways) == 1 and _same_word(word[0], ways[0], before):
+        return None
+    ways = [way for way in ways if way.startswith(begun.lower())]
+    for length in range(len(begun), len(word[0]) + 2):
+        for way in (way for way in ways if length <= len(way)):
+            typed = text + way[len(begun) : length]
+            for key in (Key(Action.WORD, offer) for offer in board.offers_after(typed)):
+                after = edited(Line(typed), key, language)
+                if after and _same_word(after.unspaced[len(before) :], word[0], before):
+                    return key if typed == text else Key(Action.CHARACTER, way[len(begun)])
+    return None
 
 
 def _next_in_letters(board: KeyPage, line: Line, message: str) -> Key:
@@ -107,10 +132,14 @@ def _next_in_pinyin(board: KeyPage, text: str, message: str) -> Key:
 
 
 def _character_key(board: KeyPage, character: str, needs_capital: bool) -> Key:
-    capitals = any(key.action is Action.CHARACTER and key.text.isupper() for key in board.keys)
+    capitals = _shows_capitals(board)
     if needs_capital and character.isupper() and not capitals:
         return Key(Action.CAPITAL)
     return Key(Action.CHARACTER, capitalised(character) if capitals else character.lower())
+
+
+def _shows_capitals(board: KeyPage) -> bool:
+    return any(key.action is Action.CHARACTER and key.text.isupper() for key in board.keys)
 
 
 def _way_to(key: Key, board: KeyPage) -> Key:

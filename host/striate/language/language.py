@@ -56,6 +56,8 @@ class Language(msgspec.Struct, frozen=True, eq=False, kw_only=True, forbid_unkno
     """Letters with a mark, such as ñ, that are not found by the letter without it."""
     elided: tuple[_Word, ...] = ()
     """Words such as l' that run into the next one."""
+    articles: tuple[_Word, ...] = ()
+    """Beginnings, such as the Arabic article, without which a word is found too."""
     spaced_signs: str = ""
     """Closing signs that keep the space before them, as the question mark does in French."""
     words: _Name = ""

@@ -10,7 +10,7 @@ import numpy as np
 from striate.arrays import Floats, Ints
 from striate.language import pinyin
 from striate.language.lexicon import MAX_WORD_LETTERS, Lexicon
-from striate.language.text import HAN, fold, sentences, unfinished_word
+from striate.language.text import HAN, fold, search_keys, sentences, unfinished_word
 
 _START = "."
 """Stands before the first word of a sentence."""
@@ -142,7 +142,7 @@ class Predictor:
         return float(self._shares[self._numbers[word]]) if word in self._numbers else 0.0
 
     def _ways_to_type(self, word: str) -> dict[str, float]:
-        return self._readings.get(word) or {fold(word, self._language): 1.0}
+        return self._readings.get(word) or dict.fromkeys(search_keys(word, self._language), 1.0)
 
     def _chances(self, before: list[str]) -> Floats:
         """(words,) the probability of each word after these."""

@@ -15,6 +15,7 @@ HAN = regex.compile(r"\p{Han}+")
 _PINYIN = regex.compile(r"(?r)[a-z]+\Z")
 _SENTENCE_END = regex.compile(r"[\p{Sentence_Terminal}\n]")
 _CONSONANT = regex.compile(r"[\p{InSC=Consonant}\p{InSC=Nukta}]")
+_SHORTEST_STEM = 3
 _LIGATURES = str.maketrans({"œ": "oe", "æ": "ae", "ø": "o", "ł": "l", "đ": "d", "'": None})
 
 
@@ -23,6 +24,13 @@ def fold(word: str, language: Language = ENGLISH) -> str:
     if word.isascii():
         return word.lower().replace("'", "")
     return word.lower().translate(_folding(language.distinct))
+
+
+def search_keys(word: str, language: Language) -> list[str]:
+    """The letters by which a word is found: its own, folded, and those after its article."""
+    key = fold(word, language)
+    stems = (key[len(article) :] for article in language.articles if word.startswith(article))
+    return [key, *(stem for stem in stems if len(stem) >= _SHORTEST_STEM)]
 
 
 class _Folding(dict[int, str]):

@@ -1,5 +1,6 @@
 """Writing in each built-in language. The sentences are model-written."""
 
+import re
 import shutil
 from dataclasses import replace
 from functools import cache
@@ -14,9 +15,11 @@ from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keyboard import Keyboard
 from striate.bedside.writing.keys import Action
 from striate.demo.typist import selections
+from striate.display import fonts
 from striate.language import Predictor, built_in_lexicon, load_language
+from striate_protocol.errors import StriateError
 from tests.benchmarks.prediction import saving
-from tests.host.bedside.ward import SilentVoice
+from tests.host.bedside.ward import NAME, SilentVoice, Strong, Ward
 
 SENTENCES = {
     "es": "¿Vendrá mañana mi niño? ¡Qué ilusión!",
@@ -90,6 +93,11 @@ def test_rare_words_are_offered_once_few_common_ones_fit():
         assert any(word in predictor(code).predict(typed[:n], 6).words for n in range(4, 9))
 
 
+def test_an_arabic_word_is_found_without_its_article():
+    press(board := keyboard("ar"), *"طب")
+    assert any(word.startswith("الطب") for word in offers(board))
+
+
 def test_a_capital_waits_while_the_page_is_turned():
     assert press(keyboard("de"), "a", "space", "123", "capital", "123", "Ä") == "A Ä"
 
@@ -145,3 +153,22 @@ def test_a_released_profile_keeps_its_words_and_phrases_through_a_change_of_lang
         press(composer.keyboard, "undo", "undo")
     assert "suis" in press(composer.keyboard, "clear", "je", "suis")
     composer.close()
+
+
+def test_the_person_reads_no_english_at_the_keyboard(ward):
+    def script(ward):
+        for text in "Отдых", "Посмотрите", "Продолжайте смотреть", "Сказано: Да", "ВЫЗОВ ПОМОЩИ":
+            yield from ward.until(text, 60)
+            assert not re.search("[A-Za-z]", ward.text.replace("Enter", ""))
+
+    ward = Ward(Strong(0, [Action.YES, Action.HELP, 60.0]))
+    ward.run(script, unattended=True, changes={"language": "ru"})
+    assert ward.voice.heard == ["Готово.", "Да"]
+    assert ward.voice.speaker.language.code == ward.profile.settings.language == "ru"
+
+
+def test_a_language_that_no_font_can_draw_is_refused_and_not_remembered(ward, monkeypatch):
+    monkeypatch.setattr(fonts, "font_for", lambda _, bold: fonts._own_fonts(bold)[-1])
+    with pytest.raises(StriateError, match=r"no font here.*DEVANAGARI"):
+        ward.run(lambda ward: ward.wait(30), profile=NAME, changes={"language": "hi"})
+    assert ward.profile.settings.language == "en"

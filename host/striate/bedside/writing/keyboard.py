@@ -1,7 +1,7 @@
 """What each selection does to the text, and how likely each is. No input or output here."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -69,6 +69,8 @@ class KeyPage:
     language: Language = ENGLISH
     spaced: bool = False
     """Whether the space that ends the message is one that the keyboard added."""
+    offers_after: Callable[[str], Collection[str]] = lambda text: ()
+    """The words that the letter page would have if the message were `text`."""
 
 
 class Keyboard:
@@ -103,7 +105,9 @@ class Keyboard:
             page = keys.phrase_page(self.draft.phrases) if phrases else keys.option_page()
             chances = [float(key != keys.BLANK) for key in page]
         shown = tuple(map(self._as_written, page))
-        return KeyPage(shown, _bounded(chances), self.language, self.draft.spaced)
+        return KeyPage(
+            shown, _bounded(chances), self.language, self.draft.spaced, self._offers_after
+        )
 
     def letters(self) -> dict[Key, float]:
         """The whole alphabet as it would be written now, and the chance of each coming next."""
@@ -211,6 +215,9 @@ class Keyboard:
         if draft != before:
             self._history.append(before)
         return _keystrokes(before, draft)
+
+    def _offers_after(self, text: str) -> Collection[str]:
+        return self._predictor.predict(text, keys.WORD_KEYS).words if self._predictor else ()
 
     def _as_written(self, key: Key) -> Key:
         """The key with the very letter or word that it would write now."""

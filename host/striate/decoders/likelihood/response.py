@@ -19,7 +19,7 @@ _MOST_COMPONENTS = 12
 _LINE_COMPONENTS = 3
 _LEADING = 2
 """How many components show what the response is made of."""
-_STEPS = 3
+_STEPS = 5
 _AMPLITUDE_SPREAD = 0.25
 
 

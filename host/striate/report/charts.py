@@ -28,6 +28,8 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": 9,
     "legend.frameon": False,
     "svg.fonttype": "none",
@@ -55,6 +57,10 @@ def panels(
 
 def picture(figure: Figure, caption: str) -> Picture:
     svg = io.BytesIO()
+    # Left to itself, savefig draws the whole figure once more just to lay it out.
+    if (layout := figure.get_layout_engine()) is not None:
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(svg, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
     return Picture(svg.getvalue(), caption)
 

@@ -10,7 +10,8 @@ from striate.arrays import Bools, Floats, Ints
 from striate.decoders.likelihood.noise import filtered, lagged_gram, prediction_errors
 from striate.recordings.recording import NO_TARGET
 
-_STEADYING_ORDER = 4
+_STEADYING_ORDER, _STEADYING_SAMPLES = 4, 400
+"""Of the rough noise model by which trials are weighted, and how much of each it learns from."""
 _QUIETEST = 0.7
 """No trial is taken to have less than this share of the usual noise."""
 
@@ -67,7 +68,7 @@ class Rows:
         order = min(self.order, _STEADYING_ORDER)
         eeg, weights = self.eeg[:, self.order - order :], self.weights / np.maximum(excess, 1)
         brief = replace(self, eeg=eeg, weights=weights, order=order)
-        errors = filtered(eeg, prediction_errors(brief.gram(eeg.shape[1])))
+        errors = filtered(eeg, prediction_errors(brief.gram(_STEADYING_SAMPLES)))
         held = np.arange(errors.shape[1]) < self.lengths[:, None]
         power = np.sum(held * np.einsum("rtc,rtc->rt", errors, errors), axis=1) / self.lengths
         excess = power / max(np.median(power), 1e-30)

@@ -8,7 +8,8 @@ from scipy import fft, interpolate
 from striate.arrays import Floats
 from striate.decoders.likelihood.evidence import Evidence
 from striate.decoders.likelihood.features import Features, Flicker, features
-from striate.decoders.likelihood.response import Fit, Layout, Whitened, fit, fit_whitened, whitened
+from striate.decoders.likelihood.response import Fit, Layout, Whitened, fit_whitened, whitened
+from striate.decoders.likelihood.ridge import Ridge
 
 _SPREAD = 0.003
 """How far off a display's or an amplifier's clock is expected to be."""
@@ -26,11 +27,12 @@ def paced(evidence: Evidence, flicker: Flicker, layout: Layout) -> tuple[Flicker
     design = features(flicker, layout.rate_hz, layout.start, end)
     white = whitened(evidence, flicker, design, layout)
     error = _error(white, design, layout) if flicker.locked and not flicker.runs_on else 0
-    if not error:
-        return flicker, design, fit_whitened(white, flicker, design, layout)
-    flicker = replace(flicker, pace=flicker.pace * (1 + error))
-    design = features(flicker, layout.rate_hz, layout.start, end)
-    return flicker, design, fit(evidence, flicker, design, layout)
+    if error:
+        flicker = replace(flicker, pace=flicker.pace * (1 + error))
+        design = features(flicker, layout.rate_hz, layout.start, end)
+        ridge = Ridge(design, white.counts)
+        white = replace(white, ridge=ridge, products=ridge.products(white.means))
+    return flicker, design, fit_whitened(white, flicker, design, layout)
 
 
 def _error(white: Whitened, design: Features, layout: Layout) -> float:

@@ -8,6 +8,8 @@ from striate.decoders.likelihood.features import Features
 
 _USUAL_VARIANCE = 0.003
 _LEAST_VARIANCE = 1e-7
+_PART = 256
+"""Samples in one product: BLAS is twice as quick on matrices that it need not repack."""
 
 
 class Ridge:
@@ -30,9 +32,12 @@ class Ridge:
         values, flicker_of = self._features.values[:, : means.shape[1]], self._features.flicker_of
         sums = (means * self._counts[..., None]).astype(np.float32)
         products = np.zeros((len(self._members), values.shape[2], means.shape[2]))
+        parts = [slice(at, at + _PART) for at in range(0, means.shape[1], _PART)]
         for group, members in enumerate(self._members):
             for target in members:
-                products[group] += values[flicker_of[target]].T @ sums[target]
+                own = values[flicker_of[target]]
+                for part in parts:
+                    products[group] += (sums[target, part].T @ own[part]).T
         return products
 
     def weights(self, products: Floats, variances: Floats) -> Floats:

@@ -27,8 +27,8 @@ def delays(ridge: Ridge, features: Features, means: Floats, rate_hz: float) -> F
     _, first, flicker = np.unique(features.flicker_of, return_index=True, return_inverse=True)
     layouts = _layouts(len(first))[:, first.argsort().argsort()[flicker]]
     step = _STEP_S * rate_hz
-    earlier = [delayed(means, np.array([-k * step])) for k in range(-_REACH, _REACH + 1)]
-    support = ridge.support(np.stack(earlier, axis=2), np.round(layouts).astype(int) + _REACH)
+    earlier = _moved(means[:, :, None], -step * np.arange(-_REACH, _REACH + 1)[:, None])
+    support = ridge.support(earlier, np.round(layouts).astype(int) + _REACH)
     support[0] += np.log(max(len(layouts) - 1, 1))
     found: Floats = step * special.softmax(support) @ layouts
     return found if np.abs(found).max() > _NEGLIGIBLE_S * rate_hz else np.zeros_like(found)
@@ -36,12 +36,16 @@ def delays(ridge: Ridge, features: Features, means: Floats, rate_hz: float) -> F
 
 def delayed(signals: Floats, samples: Floats) -> Floats:
     """(targets, samples, columns), each target so many samples later; zeros move in."""
-    if not samples.any():
-        return signals
+    return _moved(signals, samples[:, None, None]) if samples.any() else signals
+
+
+def _moved(signals: Floats, samples: Floats) -> Floats:
+    """Later along the second axis, by `samples`, which is broadcast against `signals`."""
     length = signals.shape[1]
     size = fft.next_fast_len(length + 16, real=True)
-    turns = np.exp(-2j * np.pi * np.outer(samples, fft.rfftfreq(size))).astype(np.complex64)
-    moved: Floats = fft.irfft(fft.rfft(signals, size, axis=1) * turns[..., None], size, axis=1)
+    cycles = fft.rfftfreq(size).reshape(-1, *[1] * (signals.ndim - 2))
+    turns = np.exp(-2j * np.pi * cycles * samples).astype(np.complex64)
+    moved: Floats = fft.irfft(fft.rfft(signals, size, axis=1) * turns, size, axis=1)
     return moved[:, :length]
 
 

@@ -2,7 +2,9 @@
 
 import hashlib
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from striate.arrays import Floats
 from striate.decoders.likelihood.evidence import Evidence, Rows, condensed
@@ -17,12 +19,18 @@ _MOST_BYTES = 200 << 20
 class Learnt:
     """The fit to all of a calibration's trials, and what went into it."""
 
+    weights: Floats
+    """(trials,) as `Rows.steadied` gives them."""
+    roughness: Floats
+    """(channels,) of a typical trial."""
     gram: Floats
     """The trials' lagged Gram matrix."""
     evidence: Evidence
     flicker: Flicker
     """At its best pace."""
     fitted: Fit
+    fold_scores: dict[bytes, Floats] = field(default_factory=dict)
+    """Of held-out trials, by which trials they are and the looks at them."""
 
     @property
     def size_bytes(self) -> int:
@@ -33,10 +41,12 @@ class Learnt:
 
 
 def learnt(trials: Rows, flicker: Flicker, layout: Layout) -> Learnt:
+    trials = trials.steadied()
     gram = trials.gram(layout.span)
     evidence = condensed(trials, layout.span, gram, locked=flicker.locked)
     flicker, _, fitted = paced(evidence, flicker, layout)
-    return Learnt(gram, evidence, flicker, fitted)
+    roughness = np.median(trials.roughness(), axis=0)
+    return Learnt(trials.weights, roughness, gram, evidence, flicker, fitted)
 
 
 class SharedFits:
@@ -51,10 +61,9 @@ class SharedFits:
         # Templates are as long as the trials, whatever the window. Free phases are fitted to it.
         held = trials.eeg.shape[1] - trials.order if flicker.locked else 0
         sizes = layout.rate_hz, layout.start, max(layout.length, held), layout.span, trials.order
-        digest = hashlib.sha256()
-        for values in trials.eeg, trials.labels, trials.lengths, trials.weights:
-            digest.update(values.tobytes())
-        key = digest.digest(), trials.eeg.shape, flicker, sizes
+        digest = hashlib.sha1(np.ascontiguousarray(trials.eeg).data, usedforsecurity=False).digest()
+        rows = trials.labels.tobytes(), trials.lengths.tobytes(), trials.weights.tobytes()
+        key = digest, trials.eeg.shape, rows, flicker, sizes
         found = self._kept.get(key) or learnt(trials, flicker, layout)
         with self._lock:
             self._kept.pop(key, None)

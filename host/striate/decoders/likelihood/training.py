@@ -80,7 +80,7 @@ def _learn(
     data = prepare(recording, settings, before_s=_HISTORY_S, after_s=_LEARNT_S, extends=True)
     trials, layout = _trials(data)
     whole = (shared.learnt if shared else learnt)(trials, _flicker(data.recording), layout)
-    flicker = whole.flicker
+    flicker, trials = whole.flicker, replace(trials, weights=whole.weights)
     calibrates = shared is None or settings.stopping != "fixed" or settings.idle
 
     looks = _looks(data)
@@ -89,14 +89,16 @@ def _learn(
     labels: list[Ints] = [np.empty(0, int)]
     end, design = layout.start + whole.fitted.templates.shape[1], None
     for training, tested in _inner_folds(data) if calibrates else ():
-        rest = whole.gram - trials.select(~training).gram(layout.span)
-        part = condensed(trials.select(training), layout.span, rest, locked=flicker.locked)
-        design = design or features(flicker, layout.rate_hz, layout.start, end)
-        fitted = fit(part, flicker, design, layout, whole.fitted.variances)
-        scores.append(compiling.scores(fitted, layout, trials.select(tested), sizes))
+        if (key := tested.tobytes() + sizes.tobytes()) not in whole.fold_scores:
+            rest = whole.gram - trials.select(~training).gram(layout.span)
+            part = condensed(trials.select(training), layout.span, rest, locked=flicker.locked)
+            design = design or features(flicker, layout.rate_hz, layout.start, end)
+            fitted = fit(part, flicker, design, layout, whole.fitted.variances)
+            whole.fold_scores[key] = compiling.scores(fitted, layout, trials.select(tested), sizes)
+        scores.append(whole.fold_scores[key])
         labels.append(trials.labels[tested])
     held_out = HeldOut(np.concatenate(scores), np.concatenate(labels), sizes, looks / data.rate_hz)
-    memory = Memory(whole.evidence, flicker, layout, np.median(trials.roughness(), axis=0))
+    memory = Memory(whole.evidence, flicker, layout, whole.roughness)
     return data, memory, whole.fitted, held_out
 
 
@@ -139,7 +141,7 @@ def _trials(data: TrainingSet) -> tuple[Rows, Layout]:
     lengths = np.where(sound.all(axis=1), sound.shape[1], sound.argmin(axis=1))
     eeg = data.eeg[:, :, own][..., : order + lengths.max()].transpose(0, 2, 1)
     trials = Rows(np.ascontiguousarray(eeg), data.labels, np.ones(count), lengths, order)
-    return trials.steadied(), Layout(rate_hz, start, data.latency + data.window - start, span)
+    return trials, Layout(rate_hz, start, data.latency + data.window - start, span)
 
 
 def _inner_folds(data: TrainingSet) -> Iterator[tuple[Bools, Bools]]:

@@ -29,7 +29,6 @@ RECORDINGS = {
 """The twin of the nth has seed n. Short lists are repeated, to average over more heads."""
 OCCIPITAL = ("PO7", "PO3", "POz", "PO4", "PO8", "O1", "Oz", "O2")
 """For the Cyton's recordings, which do not name their electrodes."""
-DECODERS = "tdca", None
 KEY_DEG = 4.0
 ROUNDS = 4
 FITTED = {
@@ -96,9 +95,9 @@ def centre(name, values):
     return max(np.median(values) if name in ("kurtosis", "noise_uv") else values.mean(), 1e-3)
 
 
-def accuracies(recordings, decoder):
-    """At 0.5 s, leaving one block out."""
-    settings = TrainSettings(decoder=decoder, window_s=0.5)
+def accuracies(recordings):
+    """TDCA's at 0.5 s, leaving one block out."""
+    settings = TrainSettings(decoder="tdca", window_s=0.5)
     return np.array([evaluate(recording, settings).accuracy for recording in recordings])
 
 
@@ -106,7 +105,7 @@ def fit(folder):
     """At equal SNR a twin is easier to decode. So the response is lowered until it is not."""
     for kind, free in FREE.items():
         people, traits = originals(folder, kind), Traits.of(0, kind)
-        real, real_probit = measured(people), norm.ppf(accuracies(people, "tdca").mean())
+        real, real_probit = measured(people), norm.ppf(accuracies(people).mean())
         for _ in range(ROUNDS):
             made = twins(folder, kind, traits)
             simulated, steps = measured(made), {}
@@ -116,7 +115,7 @@ def fit(folder):
                 steps[trait] = np.clip(ratio ** (1 / power), 0.6, 1 / 0.6)
                 steps[trait] = max(steps[trait], LEAST.get(trait, 0) / getattr(traits, trait))
             if kind != "strong":  # whose accuracy is at the ceiling
-                easier = norm.ppf(accuracies(made, "tdca").mean()) - real_probit
+                easier = norm.ppf(accuracies(made).mean()) - real_probit
                 steps["response"] = min(steps["response"], np.exp(-easier / 2))
             steps["response"] *= steps.get("noise", 1)
             traits = replace(traits, **{t: getattr(traits, t) * steps[t] for t in free})
@@ -130,8 +129,7 @@ def compare(folder):
         sides = originals(folder, kind), twins(folder, kind, Traits.of(0, kind))
         columns = [measured(side) for side in sides]
         for column, side in zip(columns, sides, strict=True):
-            for decoder in DECODERS:
-                column[f"{decoder or 'default'}_accuracy"] = accuracies(side, decoder)
+            column["tdca_accuracy"] = accuracies(side)
         print(f"{kind:20}{'real':28}simulated")
         for name in columns[0]:
             cells = [(c[name].mean(), c[name].min(), c[name].max()) for c in columns]

@@ -2,18 +2,17 @@
 
     python -m tests.benchmarks.tracking [speed] [holding] [real-noise]
 
-speed: each person's response is weakened until the paper's recipe gives what the paper's people
-did; then both recipes do three blocks of the fixed task, and the random task.
-holding: the same people, and the typical one, fixate the cursor and then look away.
+speed: ten people do the fixed task with both recipes, and with a click.
+holding: the typical, strong and weak person fixate the cursor and then look away.
 real-noise: the same, with real EEG from $STRIATE_EEG in place of the simulated background.
-The decoder's constants were tuned on other people: seeds 10 to 12.
+The decoder's constants were tuned on other people: seeds 10 to 13.
 """
 
 import math
 import os
 import sys
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
@@ -22,37 +21,43 @@ from scipy import signal
 
 from striate.recordings import read_recording
 from striate.session.opening import open_loop
-from striate.simulation import Participant, Traits
+from striate.simulation import Participant, Traits, simulate_recording
 from striate.simulation.person import SimulatedPerson
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import DWELL_S
-from striate.tracking.opening import simulated_calibration
 from striate.tracking.results import summarise
 from striate.tracking.stimulus import tracking_paradigm
 from striate.tracking.tasks import run_task, task_targets
 from striate.tracking.training import predictor_of, train_tracking
 
-SEEDS = 1, 2, 3, 4, 5
-PAPER_BPS = 0.45, 0.65
-AWAY_S = 600
+PEOPLE = {
+    # Seed: the field's width, the gaze error in degrees, and the latency beyond the usual in ms.
+    21: (0.5, 0.25, 0),
+    22: (0.7, 0.15, 30),
+    23: (0.8, 0.4, -15),
+    24: (1.0, 0.25, 10),
+    25: (1.2, 0.45, 20),
+    26: (1.5, 0.3, -10),
+    27: (1.8, 0.2, 40),
+    28: (2.0, 0.35, 0),
+    29: (2.3, 0.25, -15),
+    30: (2.6, 0.3, 15),
+}
+TRIALS, PAPER_TRIALS = 20, 8
+AWAY_S = 120
 REAL_UV = 10
 """The files' scale is arbitrary; this is their rms from 2 to 45 Hz."""
 
 
-def person(seed, response, session):
-    traits = Traits.of(seed)
-    weakened = replace(traits, response=response * traits.response)
-    return Participant(seed, 21, traits=weakened, session=session)
+def person(seed, session):
+    width, error_deg, late_ms = PEOPLE[seed]
+    traits = replace(Traits.of(seed), field_width=width, fixation_error_deg=error_deg)
+    return Participant(seed, 21, traits=replace(traits, latency_s=late_ms / 1000), session=session)
 
 
 def trained(participant, recipe="default", still_centre=False):
     paradigm = tracking_paradigm(recipe, still_centre=still_centre)
-    return train_tracking(simulated_calibration(participant, paradigm), recipe)
-
-
-@cache
-def model_of(seed, response, recipe="default", still_centre=False):
-    return trained(person(seed, response, 0), recipe, still_centre)
+    return train_tracking(simulate_recording(paradigm, participant), recipe)
 
 
 def task(model, participant, name, trials=None, dwell_s=None):
@@ -75,18 +80,6 @@ def looking_away(model, participant):
         return {"false_clicks": cursor.clicks, "travel_px": travel_px}
 
 
-@cache
-def matched(seed):
-    """The factor on the response at which the paper's recipe lands in its range, and its result."""
-    response = 0.3
-    for _ in range(8):
-        found = task(model_of(seed, response, "paper"), person(seed, response, 1), "fixed", 96)
-        if PAPER_BPS[0] <= found["fitts_bps"] <= PAPER_BPS[1]:
-            return response, found
-        response = round(response * fmean(PAPER_BPS) / max(found["fitts_bps"], 0.3), 3)
-    sys.exit(f"no response puts seed {seed} in the paper's range")
-
-
 def report(name, figures):
     print(f"{name:34}", *(f"{key}={value:.3g}" for key, value in figures.items()), flush=True)
     return figures
@@ -94,35 +87,33 @@ def report(name, figures):
 
 def speed():
     rows = {}
-    for seed in SEEDS:
-        response, paper_fixed = matched(seed)
-        paper, default = model_of(seed, response, "paper"), model_of(seed, response)
+    for seed in PEOPLE:
+        paper, default = trained(person(seed, 0), "paper"), trained(person(seed, 0))
         found = {
-            "paper fixed": paper_fixed | predictor_of(paper),
-            "paper random": task(paper, person(seed, response, 2), "random"),
-            "default fixed": task(default, person(seed, response, 1), "fixed", 96)
-            | predictor_of(default),
-            "default random": task(default, person(seed, response, 2), "random"),
-            "default fixed, click": task(default, person(seed, response, 3), "fixed", 32, DWELL_S),
+            "paper": task(paper, person(seed, 1), "fixed", PAPER_TRIALS) | predictor_of(paper),
+            "default": task(default, person(seed, 1), "fixed", TRIALS) | predictor_of(default),
+            "default, click": task(default, person(seed, 2), "fixed", TRIALS, DWELL_S),
         }
         for name, figures in found.items():
-            rows.setdefault(name, []).append(report(f"{seed} x{response} {name}", figures))
+            rows.setdefault(name, []).append(report(f"{seed} {name}", figures))
     for name, each in rows.items():
-        report(f"mean {name}", {key: fmean(row[key] for row in each) for key in each[0]})
+        report(
+            f"mean {name}", {key: fmean(row[key] for row in each if key in row) for key in each[0]}
+        )
 
 
 def hold(name, model, visit):
     """`visit(session)` is the person."""
-    fixating = task(model, visit(4), "jitter", 27)
+    fixating = task(model, visit(4), "jitter", 4)
     report(name, predictor_of(model) | fixating | looking_away(model, visit(5)))
 
 
 def holding():
-    people = [(0, 1.0, False), (0, 1.0, True), *((seed, matched(seed)[0], False) for seed in SEEDS)]
-    for seed, response, still in people:
-        name = f"{seed} x{response}{' still centre' * still}"
-        model = model_of(seed, response, "default", still)
-        hold(name, model, lambda session, s=seed, r=response: person(s, r, session))
+    for kind in "typical", "strong", "weak":
+        visit = partial(Participant, 0, 21, 250, None, person=kind)
+        model = trained(visit(0))
+        hold(kind, model, visit)
+        report(f"{kind} random", task(model, visit(1), "random"))
 
 
 class Overlaid(Participant):
@@ -150,7 +141,7 @@ def real_noise():
         first, second = (scale * run for run in runs)
         model = trained(Overlaid(recording, first, 0))
         hold(path.stem, model, lambda session, r=recording, e=second: Overlaid(r, e, session))
-        report(f"{path.stem} fixed", task(model, Overlaid(recording, second, 1), "fixed"))
+        report(f"{path.stem} fixed", task(model, Overlaid(recording, second, 1), "fixed", 12))
 
 
 if __name__ == "__main__":

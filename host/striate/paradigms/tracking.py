@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from striate.paradigms.grid import code_rate_hz
 from striate.paradigms.noise import noise_codes
 from striate.paradigms.options import Options
@@ -19,6 +21,18 @@ CODE_STEPS = 60
 BRIGHTEST = 127 / 255
 
 _SEED = 5
+_BINARY_CODES = (
+    "011110001110000011110001100010001111100100001111001100110111",
+    "111000110010001000110110111100000111011001000111110000011100",
+    "001000001111000001100100110111110011100111110100100001101100",
+    "100110011011001100111100001100000110111100000110110001110011",
+    "000111100001111100110011000110000111100011001100000111011001",
+    "011000011100111000111110110011100010000011110000111100010011",
+    "000111100100111100000111101100000111100100110011110001000011",
+    "110011000001101111000001110011100110011110001100110110000111",
+)
+"""Runs of 1 to 5 steps put most power at 6 to 20 Hz, where people respond most. These eight were
+searched for the least correlation in that band."""
 
 
 def ring_px(count: int, radius_px: float, turned: float = 0.0) -> list[Point]:
@@ -42,6 +56,10 @@ _NEAR_STAGE_TWO = (
 def tracking(options: Options) -> Paradigm:
     paper = options.choice("recipe", "default", ("default", "paper")) == "paper"
     still_px = options.number("still_centre_px", 0, 0, TARGET_RADIUS_PX)
+    if options.choice("flicker", "noise", ("noise", "binary")) == "binary":
+        codes = np.array([[float(bit) for bit in code] for code in _BINARY_CODES])
+    else:
+        codes = noise_codes(SECTORS, _SEED, CODE_STEPS)
     rate_hz = code_rate_hz(options)
     if not 30 <= rate_hz <= 90:
         options.refuse("code_rate_hz", "a number from 30 to 90")
@@ -59,7 +77,7 @@ def tracking(options: Options) -> Paradigm:
         TRACKING,
         TRACKING,
         Patches.sectors(SECTORS, reach_deg, still_px / PX_PER_DEG),
-        Codes(BRIGHTEST * noise_codes(SECTORS, _SEED, CODE_STEPS), rate_hz),
+        Codes(BRIGHTEST * codes, rate_hz),
         targets,
         Calibration(tuple(range(len(targets))), 6 if paper else 4, cycle_s, electrodes=21),
         cycle_s,

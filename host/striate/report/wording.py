@@ -17,6 +17,8 @@ FORMATS = {
     "dropped_frames": ("Dropped", "{:,.0f}"),
     "eeg_used_s": ("EEG used", "{:.2f} s"),
     "electrodes": ("Electrodes", "{:g}"),
+    "throughput_bps": ("Throughput (bit/s)", "{:.2f}"),
+    "clicks_on_target": ("Clicks on target", "{:.0%}"),
     "fitts_bps": ("Fitts ITR (bit/s)", "{:.2f}"),
     "frames": ("Frames", "{:,.0f}"),
     "interval": ("95% interval", "{}"),

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ _LAPSE_S = (1.0, 3.0)
 _LAPSED_ALERTNESS = 0.15
 
 
-@dataclass(frozen=True)
-class Fixation:
+class Fixation(NamedTuple):
     gaze_deg: Point
     attention_deg: Point | None
     alertness: float

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from striate.display.sectors import view_for
 from striate.display.speller import SpellerView
 from striate.paradigms.paradigm import OVERRUN_S, Paradigm
 from striate.recordings.recording import NO_TARGET, Recording
@@ -44,7 +45,7 @@ def simulate_recording(
         )
     order = np.random.default_rng(0)
     trials = [(block, *trial) for block in range(blocks) for trial in plan.block(order)]
-    run = _Run(SpellerView(paradigm, refresh_hz), participant)
+    run = _Run(view_for(paradigm, refresh_hz), participant)
     run.rest()
     shown = frames + (0 if plan.repeats > 1 else round(OVERRUN_S * refresh_hz))
     onsets = [run.trial(target, round(cue_s * refresh_hz), shown) for _, target, cue_s in trials]

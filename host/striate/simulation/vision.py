@@ -1,5 +1,6 @@
 """From the frames on the screen to the visual response at the electrodes."""
 
+import itertools
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -47,14 +48,20 @@ _WAVES = (
 """For each visual area, the response to a step up in light and to a step down."""
 
 
+_View = tuple[Point, Point | None, Fixation]
+"""How patches fall on the retina: their offset, the field that clips them, and the eyes."""
+
+
 @dataclass
 class _Run:
-    """Consecutive frames that fall on the retina in the same way."""
+    """Consecutive frames of the same patches."""
 
-    view: tuple[Patches, Point, Point | None, Fixation, float]
-    before: Floats
-    luminance: list[Floats] = field(default_factory=list)
+    patches: Patches
+    luminance: list[Floats]
+    """It begins with the frame before them."""
     times_s: list[float] = field(default_factory=list)
+    gains: list[float] = field(default_factory=list)
+    views: list[_View] = field(default_factory=list)
 
 
 class Vision:
@@ -71,7 +78,7 @@ class Vision:
     ) -> None:
         self._points, self._areas, self._channels = patterns.shape
         self._patterns = patterns.reshape(self._points, -1)
-        self._retina = traits.field_width * retina_deg()
+        self._retina = (traits.field_width * retina_deg()).T.astype(np.float32, order="C")
         self._rate_hz = rate_hz
         self._phases = max(1, round(_SUBSAMPLES_PER_S / rate_hz))
         self._kernels = _kernels(rate_hz, self._phases, traits.smoothing_s, random)
@@ -90,30 +97,26 @@ class Vision:
         if frame.patches is not last.patches or frame.luminance is last.luminance:
             return
         time_s += fixation.late_s
-        view = frame.patches, frame.offset_deg, frame.field_deg, fixation, gain
         run = self._runs[-1] if self._runs else None
         if not (
             run
-            and run.view == view
             and run.luminance[-1] is last.luminance
-            and 0 < time_s - run.times_s[0] < _BATCH_S
+            and run.patches is frame.patches
+            and abs(time_s - run.times_s[0]) < _BATCH_S
         ):
-            self._runs.append(run := _Run(view, last.luminance))
+            self._runs.append(run := _Run(frame.patches, [last.luminance]))
         run.luminance.append(frame.luminance)
         run.times_s.append(time_s)
+        run.gains.append(gain * fixation.alertness)
+        run.views.append((frame.offset_deg, frame.field_deg, fixation))
 
     def read(self, samples: int) -> Floats:
         """The next (channels, samples)."""
         self._extend(samples)
         if self._runs and self._runs[0].times_s[0] * self._rate_hz < self._read + samples:
             self._extend(round(self._runs[-1].times_s[-1] * self._rate_hz) - self._read)
-            batch: list[_Run] = []
             for run in self._runs:
-                if batch and abs(run.times_s[-1] - batch[0].times_s[0]) > _BATCH_S:
-                    self._respond(batch)
-                    batch = []
-                batch.append(run)
-            self._respond(batch)
+                self._respond(run)
             self._runs = []
         taken, self._ahead = self._ahead[:, :samples], self._ahead[:, samples:]
         self._read += samples
@@ -124,14 +127,15 @@ class Vision:
             more = np.zeros((self._channels, missing + round(self._rate_hz)), np.float32)
             self._ahead = np.concatenate([self._ahead, more], axis=1)
 
-    def _respond(self, runs: list[_Run]) -> None:
-        drive = np.concatenate([self._drive(run) for run in runs])
-        times_s = np.array([time_s for run in runs for time_s in run.times_s])
-        ticks = np.round(times_s * (self._rate_hz * self._phases)).astype(int)
+    def _respond(self, run: _Run) -> None:
+        drive = self._drive(run)
+        ticks = np.rint(np.multiply(run.times_s, self._rate_hz * self._phases)).astype(int)
         starts, phases = np.divmod(ticks, self._phases)
         first, length = int(starts.min()), self._kernels.shape[2]
         spread = np.zeros((*drive.shape[:2], starts.max() - first + length), np.float32)
-        for row, start, phase in zip(spread, starts - first, phases, strict=True):
+        for row, start, phase in zip(
+            spread, (starts - first).tolist(), phases.tolist(), strict=True
+        ):
             row[:, start : start + length] = self._kernels[phase]
         response = drive.reshape(-1, self._channels).T @ spread.reshape(-1, spread.shape[2])
         response = response[:, max(0, self._read - first) :]
@@ -141,46 +145,46 @@ class Vision:
 
     def _drive(self, run: _Run) -> Floats:
         """(frames, rise or fall x areas, channels)."""
-        light = np.array([run.before, *run.luminance], np.float32) ** _COMPRESSION
+        light = np.array(run.luminance, np.float32) ** _COMPRESSION
         change = light[1:] - light[:-1]
         change /= _HALF_SATURATION + self._recent_change(run, abs(change))
-        edges = np.maximum(change[:, None] * _RISE_AND_FALL, 0)
-        if self._seen[0] != run.view:
-            self._seen = run.view, self._patch_patterns(*run.view)
-        drive: Floats = edges.reshape(-1, edges.shape[2]) @ self._seen[1]
+        change *= np.array(run.gains, np.float32)[:, None]
+        edges = np.maximum(change[:, None] * _RISE_AND_FALL, 0).reshape(2 * len(change), -1)
+        drive, row = np.empty((len(edges), self._patterns.shape[1]), np.float32), 0
+        for view, frames in itertools.groupby(run.views):
+            if self._seen[0] != (run.patches, view):
+                self._seen = (run.patches, view), self._patch_patterns(run.patches, *view)
+            rows = slice(row, row := row + 2 * len(list(frames)))
+            drive[rows] = edges[rows] @ self._seen[1]
         return drive.reshape(len(change), -1, self._channels)
 
     def _recent_change(self, run: _Run, sizes: Floats) -> Floats:
         """(frames, patches): the sum of all changes so far, each fading with its age."""
         patches, then_s, left = self._adapted
         first_s = run.times_s[0]
-        if patches is run.view[0]:
+        if patches is run.patches:
             sizes[0] += left * math.exp(min(0, then_s - first_s) / _ADAPTATION_S)
         growth = np.exp(np.subtract(run.times_s, first_s)[:, None] / _ADAPTATION_S)
         recent: Floats = (sizes * growth).cumsum(axis=0) / growth
-        self._adapted = run.view[0], run.times_s[-1], recent[-1]
+        self._adapted = run.patches, run.times_s[-1], recent[-1]
         return recent
 
     def _patch_patterns(
-        self,
-        patches: Patches,
-        offset_deg: Point,
-        field_deg: Point | None,
-        fixation: Fixation,
-        gain: float,
+        self, patches: Patches, offset_deg: Point, field_deg: Point | None, fixation: Fixation
     ) -> Floats:
         """(patches, areas x channels): what each patch drives from where it lies on the retina."""
-        points = self._retina + fixation.gaze_deg
-        weights = np.full(self._points, gain * fixation.alertness)
+        (across, up), (x, y) = self._retina, fixation.gaze_deg
+        patch_map, weights = _patch_map(patches), np.ones(self._points, np.float32)
         if field_deg is not None:
-            weights *= (np.abs(points) < np.divide(field_deg, 2)).all(axis=1)
-        if fixation.attention_deg is not None:
-            distance = ((points - fixation.attention_deg) ** 2).sum(axis=1)
-            weights *= 1 + _ATTENTION_GAIN * np.exp(-distance / (2 * _ATTENTION_DEG**2))
+            weights *= (abs(across + x) < field_deg[0] / 2) & (abs(up + y) < field_deg[1] / 2)
+        if (attended := fixation.attention_deg) is not None:
+            squared = (across + (x - attended[0])) ** 2 + (up + (y - attended[1])) ** 2
+            weights *= 1 + _ATTENTION_GAIN * np.exp(squared / (-2 * _ATTENTION_DEG**2))
+        owners = patch_map.under(across + (x - offset_deg[0]), up + (y - offset_deg[1]))
         cover = np.zeros((len(patches) + 1, self._points), np.float32)
-        cover[_patch_map(patches).under(points - offset_deg), np.arange(self._points)] = weights
+        cover[owners, np.arange(self._points)] = weights
         patterns: Floats = cover[:-1] @ self._patterns
-        patterns *= (patches.tints @ _LUMA)[:, None]
+        patterns *= patch_map.luma
         return patterns
 
 
@@ -189,10 +193,12 @@ class _PatchMap:
 
     def __init__(self, patches: Patches) -> None:
         centre, size = patches.bounds_deg()
+        self.luma = (patches.tints @ _LUMA)[:, None].astype(np.float32)
         self._cell_deg = max(size) / _MAP_CELLS
         self._corner = np.subtract(centre, np.divide(size, 2)) - self._cell_deg
-        self._last = np.ceil(np.divide(size, self._cell_deg)).astype(int) + 2
-        self._owners = np.full(self._last + 1, -1, np.int16)
+        self._owners = np.full(
+            np.ceil(np.divide(size, self._cell_deg)).astype(int) + 3, -1, np.int16
+        )
         quads = (patches.quads_deg - self._corner) / self._cell_deg
         for quad, owner in zip(quads, patches.owners, strict=True):
             (left, bottom), (right, top) = quad.min(0).astype(int), quad.max(0).astype(int) + 1
@@ -202,11 +208,13 @@ class _PatchMap:
                 inside &= (x1 - x0) * (y - y0) >= (y1 - y0) * (x - x0)
             self._owners[left:right, bottom:top][inside] = owner
 
-    def under(self, points_deg: Floats) -> Ints:
-        """The patch at each of (points, 2), or -1."""
-        cells = ((points_deg - self._corner) / self._cell_deg).astype(int)
-        x, y = np.minimum(np.maximum(cells, 0), self._last).T
-        owners: Ints = self._owners[x, y]
+    def under(self, x_deg: Floats, y_deg: Floats) -> Ints:
+        """The patch at each point, or -1."""
+        cells = [
+            ((along - corner) / self._cell_deg).astype(np.intp)
+            for along, corner in zip((x_deg, y_deg), self._corner.tolist(), strict=True)
+        ]
+        owners: Ints = self._owners.take(np.ravel_multi_index(cells, self._owners.shape, "clip"))
         return owners
 
 

@@ -4,8 +4,7 @@ import numpy as np
 
 from striate.arrays import Floats
 from striate.decoders.calibration import TrainingSet
-from striate.paradigms.tracking import TARGET_RADIUS_PX
-from striate.tracking.response import coverage, fit_response
+from striate.tracking.response import fit_response
 from striate.tracking.stimulus import BLOCK_STEPS, Sectors, block_bounds
 from striate_native.stages import Array
 from striate_native.tracker import SECTORS, Control, GazeFilter
@@ -17,9 +16,15 @@ PROBE_PX = 130.0
 
 _ANGLES = 48
 _RING_EDGES_PX = np.concatenate([[5.0], np.geomspace(15, 700, 23)])
-_START_PX, _STOP_PX = 36.0, 15.0
-"""The eyes miss by about ten pixels. A cursor that chased that error would lead them away."""
+_START_PX, _STOP_PX = 22.0, 10.0
+"""The eyes miss by about ten pixels. A cursor that chased that error would lead them away; one that
+waited for much more would stall at the edge of a target."""
 _LANDING_PX = 40.0
+_ON_CURSOR_PX, _RESTING = 30.0, 0.65
+"""The cursor rests, and may click, while the gaze is this near with this probability.
+
+The engine rests at a readout of one half, so the readout is scaled.
+"""
 
 
 def control(block_s: float) -> Control:
@@ -58,10 +63,13 @@ def fit_gaze(
     angles = np.tile(2 * np.pi * np.arange(_ANGLES) / _ANGLES, len(rings))
     headings = np.stack([np.cos(angles), np.sin(angles)], axis=1)
     places = headings * radii[:, None]
-    weights = coverage(places, sectors.still_px).reshape(len(places), -1).T
+    weights = response.weights(places, sectors.still_px).T
     probes = np.abs(rings - PROBE_PX).argmin() * _ANGLES + np.arange(0, _ANGLES, _ANGLES // SECTORS)
     lengths = radii > _START_PX, radii > _STOP_PX, radii
-    readout = [*(headings * length[:, None] for length in lengths), radii < TARGET_RADIUS_PX]
+    readout = [
+        *(headings * length[:, None] for length in lengths),
+        (radii < _ON_CURSOR_PX) / (2 * _RESTING),
+    ]
     decoder = GazeFilter(
         data.on_all_channels(response.filters),
         response.templates,

@@ -12,7 +12,6 @@ from striate.display import DisplaySettings
 from striate.display.sectors import SQUARE_FIELD, SectorView
 from striate.outlet import Publish
 from striate.paradigms import Paradigm
-from striate.recordings.recording import Recording
 from striate.session import pages
 from striate.session.calibration import calibrate, rest
 from striate.session.frame_loop import FrameLoop, Stopped
@@ -20,10 +19,10 @@ from striate.session.opening import open_loop
 from striate.session.person import Person, RealPerson
 from striate.session.recorder import new_recording_path
 from striate.simulation import Participant
-from striate.simulation.person import SimulatedPerson
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import check_dwell
 from striate.tracking.mouse import Mouse
+from striate.tracking.simulated import SimulatedUser
 from striate.tracking.stimulus import tracking_paradigm
 from striate.tracking.training import predictor_of, train_tracking
 from striate_native.tracker import is_tracker
@@ -96,9 +95,10 @@ def open_cursor(
         )
     person: Person
     if isinstance(source, Participant):
-        person = SimulatedPerson(source, virtual=display is None and settings.edge is None)
+        person = user = SimulatedUser(source, virtual=display is None and settings.edge is None)
+        calibrated = user.calibrated
     else:
-        person = RealPerson(source)
+        person, calibrated = RealPerson(source), _personal_model
     with open_loop(person, display, settings.edge, tell) as loop:
         refresh_hz = loop.display.refresh_hz
         outputs: list[Publish] = [publish, Mouse(loop.edge)] if settings.hid else [publish]
@@ -108,10 +108,7 @@ def open_cursor(
                 settings.recipe, still_centre=settings.still_centre, refresh_hz=refresh_hz
             )
             with progress("Calibrating") if progress else nullcontext(lambda *_: None) as advance:
-                if isinstance(source, Participant):
-                    model = _simulated_model(loop, source, paradigm, settings.recipe, advance)
-                else:
-                    model = _personal_model(loop, paradigm, settings.recipe, advance)
+                model = calibrated(loop, paradigm, settings.recipe, advance)
             for text in model.info.notes:
                 tell(f"Calibration: {text}")
         loop.edge.upload(model, refresh_hz)
@@ -120,35 +117,6 @@ def open_cursor(
         with loop.recording(settings.record, model.info.paradigm), suppress(Stopped):
             loop.log("predictor", **predictor_of(model))
             yield cursor
-
-
-def simulated_calibration(
-    participant: Participant,
-    paradigm: Paradigm,
-    refresh_hz: float = 60.0,
-    advance: Advance = lambda done, total: None,
-) -> Recording:
-    """Both training stages, through an edge on the virtual clock."""
-    with open_loop(SimulatedPerson(participant, refresh_hz=refresh_hz)) as loop:
-        return calibrate(loop, SectorView(paradigm, refresh_hz), progress=advance)
-
-
-def _simulated_model(
-    loop: FrameLoop, participant: Participant, paradigm: Paradigm, recipe: Recipe, advance: Advance
-) -> Model:
-    person, loop.person = loop.person, RealPerson()  # they cannot watch two screens at once
-    body = "The simulated participant calibrates faster than real time."
-    page = pages.page("Calibrating", body, "Esc: stop")
-
-    def keep_alive(done: int, total: int) -> None:
-        advance(done, total)
-        loop.show(page)
-
-    recording = simulated_calibration(participant, paradigm, loop.display.refresh_hz, keep_alive)
-    model = train_tracking(recording, recipe)
-    participant.restart()
-    loop.person = person
-    return model
 
 
 def _personal_model(loop: FrameLoop, paradigm: Paradigm, recipe: Recipe, advance: Advance) -> Model:

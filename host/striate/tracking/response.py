@@ -1,7 +1,6 @@
 """Learns what the EEG does for any place of the gaze, from a calibration at a few.
 
-The response is a sum over sectors and modes. A mode is a weighting of the retina: a blob around
-the fovea, or its left-right or up-down contrast, at one of a few sizes. A sector drives a mode by
+The response is a sum over sectors and the modes of `receptive_field`. A sector drives a mode by
 how much of it that sector covers, and each mode has its own response to a change of light.
 """
 
@@ -12,53 +11,47 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import interpolate, linalg
 
 from striate.arrays import Floats, Ints
+from striate.tracking.receptive_field import WIDTHS_PX, coverage, fields
+from striate.tracking.regression import Regression
 from striate.tracking.stimulus import Sectors
 from striate_native.tracker import SECTORS
 
-_MODE_SIZES_PX = (16.0, 40.0, 100.0)
-_RETINA_POINTS = 400
 _LAGS_S = (0.04, 0.30)
-_KNOT_S = 0.005
+_KNOT_S = 0.008
+_USUAL_LAG_S, _LAG_SPREAD_S = 0.125, 0.06
+_NEAR_WIDTHS = np.array([0.6, 1.0, 1.7])
+"""Mixing these multiples of the best width lets the field take a shape of its own."""
 _MEMORY_S = 0.04
 """How far back the whitening filter reaches."""
 _SAMPLES_A_WEIGHT = 20
 _COMPONENTS = 8
-_ROUNDS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """As `GazeFilter` takes them; a source is a mode of a sector."""
+    """As `GazeFilter` takes them; a source is a part of the field in a sector."""
 
     filters: Floats
     """(taps, channels, components)"""
     templates: Floats
     """(samples, components, sources)"""
+    field: Floats
+    """(modes, parts) the person's receptive field."""
+    width_px: float
 
     def evidence(self, eeg: Floats, offsets_px: Floats, still_px: float) -> Floats:
         """(trials,) the log-likelihood ratio of each trial's true gaze to looking away."""
         whitened = _lagged(eeg, len(self.templates), len(self.filters)) @ np.concatenate(
             self.filters
         )
-        weights = coverage(offsets_px, still_px).reshape(len(eeg), -1)
+        weights = self.weights(offsets_px, still_px)
         expected = np.moveaxis(self.templates @ weights.T, -1, 0)
         ratios: Floats = ((whitened - expected / 2) * expected).sum(axis=(1, 2))
         return ratios
 
-
-def coverage(offsets_px: Floats, still_px: float) -> Floats:
-    """(offsets, sectors, modes) with the gaze at each of (offsets, 2) from the cursor."""
-    number = np.arange(_RETINA_POINTS)
-    radius = np.sqrt(-2 * np.log1p(-(number + 0.5) / _RETINA_POINTS))
-    retina = radius * np.exp(1j * number * np.pi * (3 - np.sqrt(5)))  # a normal blob, evenly
-    shapes = np.stack([np.ones(_RETINA_POINTS), retina.real, retina.imag], axis=1) / _RETINA_POINTS
-    modes = []
-    for size_px in _MODE_SIZES_PX:
-        points = (offsets_px @ np.array([1, 1j]))[:, None] + size_px * retina
-        sector = np.round(np.angle(points) / (2 * np.pi) * SECTORS) % SECTORS
-        sector[np.abs(points) < still_px] = -1
-        modes.append((sector[:, None] == np.arange(SECTORS)[:, None]) @ shapes)
-    return np.concatenate(modes, axis=2)
+    def weights(self, offsets_px: Floats, still_px: float) -> Floats:
+        """(offsets, sources) with the gaze at each of (offsets, 2) from the cursor."""
+        return (coverage(offsets_px, still_px) @ self.field).reshape(len(offsets_px), -1)
 
 
 def fit_response(
@@ -77,22 +70,48 @@ def fit_response(
     filters = _whitening(np.where(repeats > 1, noise, eeg), len(times_s), step_s)
     whitened = _lagged(means, len(times_s), len(filters)) @ np.concatenate(filters)
 
-    changes = _light_changes(sectors, times_s, max(_KNOT_S, step_s))
+    knot_s = max(_KNOT_S, step_s)
+    changes = _light_changes(sectors, times_s, knot_s)
     covered = coverage(offsets_px[shown], sectors.still_px)
-    modes, lags = covered.shape[2], changes.shape[2]
     # The design has a row for each place and sample, and is never built: it factors.
-    pairs = np.einsum("p,psm,prn->srmn", counts, covered, covered, optimize=True)
-    products = np.einsum("stl,rtk->srlk", changes, changes, optimize=True)
-    gram = np.einsum("srmn,srlk->mlnk", pairs, products, optimize=True)
-    driven = np.einsum("p,psm,ptc->smtc", counts, covered, whitened, optimize=True)
-    moments = np.einsum("smtc,stl->mlc", driven, changes, optimize=True)
-    kernels = _shrunk_fit(gram.reshape(modes * lags, -1), moments)
+    weighted = counts[:, None, None] * covered
+    pairs = np.tensordot(weighted, covered, (0, 0))
+    products = np.tensordot(changes, changes, (1, 1))
+    gram = np.tensordot(pairs, products, ((0, 2), (0, 2))).transpose(0, 2, 1, 3)
+    driven = np.tensordot(weighted, whitened, (0, 0))
+    moments = np.tensordot(changes, driven, ((0, 1), (0, 2))).transpose(1, 0, 2)
+    problem = Regression(gram.reshape(len(gram) * gram.shape[1], -1), moments)
+    kernels, width_px = _fit_field(problem, _lag_prior(knot_s))
 
-    flat = kernels.reshape(modes * lags, -1)
-    energy = flat.T @ gram.reshape(len(flat), -1) @ flat
-    strongest = np.linalg.eigh(energy)[1][:, ::-1][:, :_COMPONENTS]
-    templates = np.einsum("stl,mlk->tksm", changes, kernels @ strongest, optimize=True)
-    return Response(filters @ strongest, templates.reshape(*templates.shape[:2], -1))
+    flat = kernels.reshape(len(problem.gram), -1)
+    strongest = np.linalg.eigh(flat.T @ problem.gram @ flat)[1][:, ::-1][:, :_COMPONENTS]
+    field = np.linalg.qr(fields(width_px * _NEAR_WIDTHS))[0]
+    parts = np.tensordot(field, kernels @ strongest, (0, 0))
+    templates = np.tensordot(changes, parts, (2, 1)).transpose(1, 3, 0, 2)
+    templates = templates.reshape(*templates.shape[:2], -1)
+    return Response(filters @ strongest, templates, field, width_px)
+
+
+def _fit_field(problem: Regression, lags: Floats) -> tuple[Floats, float]:
+    """The (modes, lags, channels) kernels, and the width of the field that they are confined to.
+
+    A first fit that allows any width finds the waveforms and scalp patterns. With those, the
+    width with the highest marginal likelihood is chosen, and the fit is made again around it.
+    """
+    channels = np.eye(problem.moments.shape[2])
+    loose = problem.fit([fields(WIDTHS_PX), lags, channels])[1]
+    likelihoods = [problem.solve(loose.along(0, fields(width)))[1] for width in WIDTHS_PX[:, None]]
+    width_px = float(WIDTHS_PX[np.argmax(likelihoods)])
+    return problem.fit([fields(width_px * _NEAR_WIDTHS), lags, channels])[0], width_px
+
+
+def _lag_prior(knot_s: float) -> Floats:
+    """R, where R R' is the covariance of smooth kernels that are largest near the usual latency."""
+    lags_s = np.arange(*_LAGS_S, knot_s)
+    envelope = np.exp(-0.5 * ((lags_s - _USUAL_LAG_S) / _LAG_SPREAD_S) ** 2)
+    smooth = np.exp(-(((lags_s[:, None] - lags_s) / knot_s) ** 2))
+    root: Floats = np.kron(np.eye(2), envelope[:, None] * smooth)
+    return root
 
 
 def _lagged(eeg: Floats, samples: int, taps: int) -> Floats:
@@ -132,34 +151,5 @@ def _light_changes(sectors: Sectors, times_s: Floats, knot_s: float) -> Floats:
     ages_s = (times_s[:, None] - np.arange(change.shape[1]) / sectors.rate_hz) % sectors.cycle_s
     spline = interpolate.BSpline.basis_element(np.arange(-2, 3), extrapolate=False)
     basis = np.nan_to_num(spline((ages_s[..., None] - np.arange(*_LAGS_S, knot_s)) / knot_s))
-    changes: Floats = np.einsum("fsj,tjl->stfl", features, basis, optimize=True)
+    changes: Floats = np.tensordot(features, basis, (2, 1)).transpose(1, 2, 0, 3)
     return changes.reshape(SECTORS, len(times_s), -1)
-
-
-def _shrunk_fit(gram: Floats, moments: Floats) -> Floats:
-    """(modes, lags, channels) by least squares in unit noise, under a prior learnt on the way.
-
-    The prior has one covariance along each axis. Each round takes them from the last estimate,
-    which draws the response towards the few shapes and scalp patterns that the data support.
-    """
-    shape = moments.shape
-    roots = [np.eye(size) / np.sqrt(size) for size in shape]
-    power = 0.1 * moments.size / np.diag(gram).mean()
-    for _ in range(_ROUNDS):
-        basis, channels = np.kron(roots[0], roots[1]), roots[2]
-        values, vectors = np.linalg.eigh(basis.T @ gram @ basis)
-        basis = basis @ vectors
-        seen = basis.T @ moments.reshape(len(gram), -1) @ channels
-        weights = seen / (np.outer(values, (channels**2).sum(axis=0)) + 1 / power)
-        kernels: Floats = (basis @ weights @ channels.T).reshape(shape)
-        if (power := float((kernels**2).sum())) < 1e-12:
-            break
-        roots = [_root(np.moveaxis(kernels, axis, 0)) for axis in range(3)]
-    return kernels
-
-
-def _root(tensor: Floats) -> Floats:
-    """R with R R' the first axis's scatter at trace 1, less the directions that hardly count."""
-    axes, sizes, _ = np.linalg.svd(tensor.reshape(len(tensor), -1), full_matrices=False)
-    root: Floats = (axes * sizes / np.linalg.norm(sizes))[:, sizes > 1e-3 * sizes[0]]
-    return root

@@ -29,15 +29,21 @@ class Reach(msgspec.Struct, frozen=True):
     """From the start to where the decoder put the gaze after the first second."""
     untrained_aim: Point | None = None
     """The same by the paper's untrained map."""
+    stray_clicks: Annotated[int, msgspec.Meta(ge=0)] | None = None
+    """Clicks off the target; None for a cursor that only had to touch it."""
 
     @property
     def intended(self) -> Point:
         return self.target[0] - self.path[0][0], self.target[1] - self.path[0][1]
 
     @property
+    def bits(self) -> float:
+        """log2((D + S) / S), where S is the target's diameter."""
+        return math.log2(1 + math.hypot(*self.intended) / (2 * TARGET_RADIUS_PX))
+
+    @property
     def fitts_bps(self) -> float:
-        """log2((D + S) / S) / T, where S is the target's diameter."""
-        return math.log2(1 + math.hypot(*self.intended) / (2 * TARGET_RADIUS_PX)) / self.duration_s
+        return self.bits / self.duration_s
 
 
 def aim_errors(reaches: Iterable[Reach], *, untrained: bool = False) -> list[tuple[float, float]]:
@@ -59,9 +65,14 @@ def summarise(reaches: Sequence[Reach]) -> dict[str, float]:
     if aimed := [reach for reach in reaches if reach.task != JITTER]:
         hits = [reach for reach in aimed if reach.hit]
         figures["fitts_bps"] = fmean(reach.fitts_bps for reach in hits) if hits else 0.0
+        seconds = sum(reach.duration_s for reach in aimed)
+        figures["throughput_bps"] = sum(reach.bits for reach in hits) / seconds
         figures["success_rate"] = len(hits) / len(aimed)
         if hits:
             figures["time_to_target_s"] = fmean(reach.duration_s for reach in hits)
+    clicking = [reach for reach in aimed if reach.stray_clicks is not None]
+    if clicks := sum(reach.hit + (reach.stray_clicks or 0) for reach in clicking):
+        figures["clicks_on_target"] = sum(reach.hit for reach in clicking) / clicks
     for prefix in "", "untrained_":
         if errors := aim_errors(aimed, untrained=bool(prefix)):
             angular, vector = np.mean(errors, axis=0).tolist()

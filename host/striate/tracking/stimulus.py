@@ -26,7 +26,9 @@ def tracking_paradigm(
     recipe: str = "default", *, still_centre: bool = False, refresh_hz: float = 60.0
 ) -> Paradigm:
     """The stimulus and calibration for a recipe, with the code rate that suits the display."""
-    options: dict[str, object] = {} if recipe == "default" else {"recipe": recipe}
+    options: dict[str, object] = (
+        {"flicker": "binary"} if recipe == "default" else {"recipe": recipe}
+    )
     if still_centre:
         options["still_centre_px"] = STILL_CENTRE_PX
     rate_hz = round(refresh_hz / max(1, round(refresh_hz / 60)) * 2) / 2

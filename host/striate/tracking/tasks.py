@@ -63,7 +63,7 @@ def _attempt(cursor: Cursor, task: str, start: Point, target: Point, shapes: Gro
     cursor.place = start
     cursor.look_at(target)
     cursor.hold((shapes,), _CUE_S)
-    path, hit = [start], False
+    path, hit, strays = [start], False, 0
     first_aim = untrained_aim = None
     frames_a_point = round(cursor.view.refresh_hz / 20)
     for frame in itertools.count(1):
@@ -81,6 +81,7 @@ def _attempt(cursor: Cursor, task: str, start: Point, target: Point, shapes: Gro
                 first_aim, untrained_aim = velocity.aim, (float(x), float(y))
         touching = math.dist(cursor.place, target) <= _CONTACT_PX
         hit = task != JITTER and touching and (cursor.clicked or cursor.dwell is None)
+        strays += cursor.clicked and not touching
         over = hit or cursor.run_s >= (_JITTER_S if task == JITTER else LIMIT_S)
         if over or frame % frames_a_point == 0:
             path.append((round(cursor.place[0], 1), round(cursor.place[1], 1)))
@@ -88,4 +89,7 @@ def _attempt(cursor: Cursor, task: str, start: Point, target: Point, shapes: Gro
             break
     if task == JITTER:
         hit = all(math.dist(place, target) <= TARGET_RADIUS_PX for place in path)
-    return Reach(task, target, tuple(path), cursor.run_s, hit, first_aim, untrained_aim)
+    aims = first_aim, untrained_aim
+    return Reach(
+        task, target, tuple(path), cursor.run_s, hit, *aims, strays if cursor.dwell else None
+    )

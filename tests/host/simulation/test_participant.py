@@ -150,7 +150,7 @@ def test_a_recording_is_repeatable_and_its_onsets_are_those_of_the_response():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: Participant(electrodes=10), "9, 21, 32, 66"),
+        (lambda: Participant(electrodes=10), "21, 32, 66"),
         (lambda: Participant(electrodes=["Oz", "ch2"]), "ch2"),
         (lambda: Participant(seed=-1), "0 or more"),
         (lambda: Participant(rate_hz=10), "100 to 16000"),

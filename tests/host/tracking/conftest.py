@@ -1,18 +1,13 @@
-from dataclasses import replace
-
 import pytest
 
-from striate.simulation import Participant
-from striate.tracking.opening import simulated_calibration
+from striate.simulation import Participant, simulate_recording
 from striate.tracking.stimulus import tracking_paradigm
 from striate.tracking.training import train_tracking
 from tests.host.session.stage import Stage
 
 
 def calibration(recipe, blocks):
-    paradigm = tracking_paradigm(recipe)
-    shortened = replace(paradigm, calibration=replace(paradigm.calibration, blocks=blocks))
-    return simulated_calibration(Participant(electrodes=9, person="strong"), shortened)
+    return simulate_recording(tracking_paradigm(recipe), Participant(person="strong"), blocks)
 
 
 @pytest.fixture(scope="session")

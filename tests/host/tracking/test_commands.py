@@ -25,13 +25,13 @@ def striate(capsys):
 
 def test_calibrate_train_track_plot_and_record(striate, tmp_path):
     taken, model, plot, run = (tmp_path / name for name in ("c.xdf", "m", "p.png", "run.xdf"))
-    striate("calibrate", taken, "--paradigm", "tracking", "--blocks", 1, *SIMULATED)
+    striate("calibrate", taken, "--paradigm", "tracking:flicker=binary", "--blocks", 1, *SIMULATED)
     assert striate("train", taken, "-o", model, "--json")["evidence_nats_per_s"] > 10
     outputs = "--plot", plot, "--record", run, "--json"
     found = striate("track", "--model", model, "--trials", 5, *SIMULATED, *outputs)
     assert list(found["tasks"]) == ["fixed", "random"]
     assert (found["success_rate"], found["simulated"]) == (1, True)
-    assert found["fitts_bps"] > 1.5
+    assert min(found["fitts_bps"], found["throughput_bps"]) > 1.5
     assert Image.open(plot).width > 1000
     assert summarise(stored_reaches(read_run(run).events)[:5]) == found["tasks"]["fixed"]
 

@@ -38,6 +38,8 @@ def test_it_holds_still_for_a_look_at_it_and_for_a_look_away(stage, model):
     held = run_task(Cursor(stage.loop, model), "jitter", task_targets("jitter", trials=3))
     assert summarise(list(held))["within_target"] == 1
     cursor = Cursor(stage.loop, model, dwell_s=0.3)
+    cursor.look_at(None)
+    cursor.hold((), 0.5)
     look(cursor, None, 30)
     assert (cursor.place, cursor.clicks, cursor.state) == ((0, 0), 0, "away")
     look(cursor, (0, 250), 3)

@@ -17,6 +17,7 @@ def test_the_figures_of_a_worked_example():
     assert summarise(reaches) == pytest.approx(
         {
             "fitts_bps": (2 / 4 + 1 / 1) / 2,
+            "throughput_bps": (2 + 1) / (4 + 1 + 15),
             "success_rate": 2 / 3,
             "time_to_target_s": 2.5,
             "angular_error_deg": 22.5,
@@ -27,7 +28,12 @@ def test_the_figures_of_a_worked_example():
             "within_target": 0.5,
         }
     )
-    assert summarise(reaches[2:3]) == {"fitts_bps": 0, "success_rate": 0}
+    assert summarise(reaches[2:3]) == {"fitts_bps": 0, "throughput_bps": 0, "success_rate": 0}
+
+
+def test_clicks_off_the_target_are_counted_in_hits_and_in_misses():
+    reaches = [Reach("fixed", (240, 0), ((0, 0),), 4, hit, stray_clicks=2) for hit in (True, False)]
+    assert summarise(reaches)["clicks_on_target"] == 1 / 5
 
 
 def test_the_tasks_have_the_papers_targets():

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 _FIGURES = {
     "fitts_bps": ("Fitts ITR", "{:.2f} bit/s"),
+    "throughput_bps": ("Throughput", "{:.2f} bit/s"),
     "success_rate": ("Success", "{:.0%}"),
+    "clicks_on_target": ("Clicks on target", "{:.0%}"),
     "time_to_target_s": ("Time to target", "{:.2f} s"),
     "angular_error_deg": ("Angular error", "{:.1f}°"),
     "untrained_angular_error_deg": ("  with the untrained map", "{:.1f}°"),

@@ -1,8 +1,11 @@
 """A new person writes straight after the electrode check."""
 
+import threading
+
 import pytest
 
 from striate.bedside.writing.keys import Action
+from striate.decoders.cold import ColdStart
 from striate.simulation.traits import Condition
 from striate_protocol.model import Model
 from tests.host.bedside.ward import NAME, Ward
@@ -39,6 +42,27 @@ def test_yes_and_help_from_the_first_look_and_no_check_the_next_day():
     ward.profile.learnt_path.write_bytes(b"damaged")
     told = Ward().run(next_day).told
     assert any(line.startswith("The decoder starts afresh") for line in told)
+
+
+def test_it_learns_off_the_frame_loop_and_while_nothing_flickers(monkeypatch):
+    def script(ward):
+        yield from begin(ward)
+        yield from ward.select("a")
+        yield from ward.until(lambda: ward.frame.flickering)
+
+    def spied(method):
+        def call(*arguments, **options):
+            on_frame_loop = threading.current_thread() is threading.main_thread()
+            calls.add((method.__name__, on_frame_loop, ward.frame.flickering))
+            return method(*arguments, **options)
+
+        monkeypatch.setattr(ColdStart, method.__name__, call)
+
+    ward, calls = Ward(), set()
+    spied(ColdStart.judge)
+    spied(ColdStart.model)
+    ward.run(script)
+    assert calls == {("judge", False, False), ("model", False, False)}
 
 
 @pytest.fixture

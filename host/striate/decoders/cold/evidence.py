@@ -88,6 +88,9 @@ class Evidence:
         if scalp is not None:
             self._scalp = _whitened_scalp(scalp[np.ix_(used, used)], self.whitener, rate_hz)
 
+    def take_regressors(self, regressors: Floats) -> None:
+        self.regressors, self._sums = regressors, {}
+
     def weighted(self, look: SeenLook) -> tuple[Floats, float]:
         """(samples, channels) whitened, and its weight, which is less if it is unusually noisy."""
         white = self._whitened(look)

@@ -11,7 +11,7 @@ from striate.arrays import Bools, Floats
 from striate.decoders.cold import rivals
 from striate.decoders.cold.evidence import Evidence, Response
 from striate.decoders.cold.looks import NONE, Choice, SeenLook
-from striate.decoders.cold.setting import Setting
+from striate.decoders.cold.timing import Timing
 
 MOST_LOOKS = 10
 """Of one choice."""
@@ -29,8 +29,6 @@ _KEYS_A_LOOK = 300
 _SETTLED_CHOICES = 8
 _SETTLED_LEAD = 12.0
 _SHIFTED_EVERY = 4
-_PACE_SPREAD = 0.003
-_NEGLIGIBLE_PACE = 4e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +46,15 @@ class _Open:
 class History:
     """Its time and memory are bounded, however long it is used."""
 
-    def __init__(self, setting: Setting, regressors: Floats, pace: float = 1.0) -> None:
-        self.setting, self.regressors, self.pace = setting, regressors, pace
+    def __init__(self, timing: Timing) -> None:
+        self.setting, self.timing = timing.setting, timing
         self.choices: list[Choice] = []
         self.labellings: list[rivals.Labels] = [()]
         """Best first."""
         self.lead = 0.0
         """How far the best is ahead of the next, in log-probability."""
         self.evidence: Evidence | None = None
-        self._used = np.ones(len(setting.names), bool)
+        self._used = np.ones(len(self.setting.names), bool)
         self._rivals: list[rivals.Rival] = []
         self._open: _Open | None = None
         self._next_redecided = self._refits = 0
@@ -145,13 +143,13 @@ class History:
         if not self.settled or self._refits % _SHIFTED_EVERY == 0:
             moved = rivals.shifted(evidence, choices, self._rivals[0], self.setting.rate_hz)
             self._rank(self.labellings + moved)
-        count = max(1, _KEYS_A_LOOK // len(self.regressors) // len(self._rivals))
+        count = max(1, _KEYS_A_LOOK // len(self.timing.delays) // len(self._rivals))
         turn = [(self._next_redecided + step) % len(choices) for step in range(min(count, 3))]
         self._next_redecided = turn[-1] + 1
         which = [choices.index(choice) for choice in doubted if choice in choices] + turn
         again = rivals.redecided(evidence, choices, self._rivals, dict.fromkeys(which))
         self._rank(again + self.labellings)
-        self._follow_pace(evidence)
+        self._follow_timing(evidence)
         at_keys = [max(labels) != NONE for labels in zip(*self.labellings, strict=True)]
         if not all(at_keys):
             self._keep(at_keys)
@@ -171,7 +169,7 @@ class History:
     def _whiten(self, typical: Sequence[SeenLook]) -> Evidence:
         setting = self.setting
         self.evidence = evidence = Evidence(
-            self.regressors, typical, self._used, setting.scalp, setting.rate_hz
+            self.timing.regressors, typical, self._used, setting.scalp, setting.rate_hz
         )
         self._rank(self.labellings)
         return evidence
@@ -182,27 +180,13 @@ class History:
         self.labellings = [rival.labels for rival in best]
         self.lead = best[0].score - best[1].score if len(best) > 1 else np.inf
 
-    def _follow_pace(self, evidence: Evidence) -> None:
-        """A Gauss-Newton step on how fast the stimulus ran. Only a delay's trend counts."""
-        if not self.gazing:
-            return
-        response = evidence.response(self._rivals[0].sums)
-        moments = np.zeros((2, 3))
-        for choice, label in self.gazing:
-            for look in choice.looks:
-                white, weight = evidence.weighted(look)
-                template = self.regressors[look.codes[label], : len(white)] @ response.weights
-                slope, times = np.gradient(template, axis=0), np.arange(len(white))
-                terms = [slope * (white @ response.components - template), slope**2]
-                moments += weight * np.sum(terms, axis=2) @ times[:, None] ** np.arange(3)
-        (error, error_t, _), (size, size_t, size_tt) = moments
-        middle = size_t / max(size, 1e-30)
-        stiffness = size_tt - middle * size_t + _PACE_SPREAD**-2
-        change = (error_t - middle * error - (self.pace - 1) / _PACE_SPREAD**2) / stiffness
-        if abs(change) > max(_NEGLIGIBLE_PACE, 1.5 / np.sqrt(stiffness)):
-            self.pace += float(change)
-            self.regressors = self.setting.regressors(self.pace)
-            self._whiten([look for choice in self.choices for look in choice.looks])
+    def _follow_timing(self, evidence: Evidence) -> None:
+        if gazing := self.gazing:
+            timing = self.timing.improved(evidence, evidence.response(self._rivals[0].sums), gazing)
+            if timing is not self.timing:
+                self.timing = timing
+                evidence.take_regressors(timing.regressors)
+                self._rank(self.labellings)
 
     def _forget_oldest(self) -> None:
         newest_first = np.cumsum([choice.samples for choice in reversed(self.choices)])

@@ -12,6 +12,7 @@ from striate.decoders.cold import storing
 from striate.decoders.cold.history import MOST_CHOICES, MOST_LOOKS, History
 from striate.decoders.cold.looks import NONE, Choice, SeenLook
 from striate.decoders.cold.setting import Setting, unsuitable
+from striate.decoders.cold.timing import Timing
 from striate.decoders.settings import LATENCY_S, TrainingError, TrainSettings
 from striate.recordings.recording import Recording
 from striate.stimulus import Stimulus
@@ -63,7 +64,7 @@ class ColdStart:
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
-        self.history = History(setting, setting.regressors(1.0))
+        self.history = History(Timing.at_pace(setting))
         self.stale = True
         self.left_out: frozenset[str] = frozenset()
         self._working = np.ones(len(setting.names), bool)
@@ -109,7 +110,7 @@ class ColdStart:
             return None
         # The cap may have moved, or the solution be wrong: see what a fresh start would say.
         if self._challenger is None:
-            self._challenger = History(self.setting, self.history.regressors, self.history.pace)
+            self._challenger = History(self.history.timing)
             self._hear(self._challenger, self._unheard[-2])
         posterior = self._hear(self._challenger, raw)
         if posterior is None or posterior[:-1].max() < _TAKEOVER:
@@ -163,7 +164,7 @@ class ColdStart:
 
     def reset(self) -> None:
         """Forget all that was learnt."""
-        self._start_from(History(self.setting, self.history.regressors, self.history.pace))
+        self._start_from(History(self.history.timing))
 
     def faulty_channels(self, eeg_uv: Floats) -> tuple[str, ...]:
         """Those that, in a second or two of raw EEG, are lost, flat or far noisier than before."""

@@ -8,6 +8,7 @@ import numpy as np
 from striate.decoders.cold.history import MOST_CHOICES, MOST_LOOKS, History
 from striate.decoders.cold.looks import NONE, Choice, SeenLook
 from striate.decoders.cold.setting import Setting
+from striate.decoders.cold.timing import Timing
 from striate_native.stages import Array
 from striate_protocol.model import HOST_ONLY, Model, ModelError
 
@@ -23,7 +24,7 @@ def stored(history: History) -> dict[str, Array]:
     arrays = {"version": np.array([_VERSION], np.int32), "board": _board(setting)}
     if looks:
         arrays |= {
-            "pace": np.array([history.pace]),
+            "pace": np.array([history.timing.pace]),
             "eeg": np.concatenate([look.eeg for look in looks]),
             "samples": np.array([len(look.eeg) for look in looks], np.int32),
             "sound": np.array([look.sound for look in looks], np.int32),
@@ -49,12 +50,12 @@ def restored(model: Model, setting: Setting) -> History:
     if model.info.latency_s != setting.info.latency_s:
         raise ModelError(f"it was learnt with a latency of {model.info.latency_s:g} s: give that")
     if "eeg" not in own:
-        return History(setting, setting.regressors(1.0))
+        return History(Timing.at_pace(setting))
     try:
         choices, pace = _choices(own, setting), float(own["pace"].item())
     except (KeyError, TypeError, ValueError) as error:
         raise ModelError(f"what was learnt is damaged ({error}): start afresh") from None
-    history = History(setting, setting.regressors(pace), pace)
+    history = History(Timing.at_pace(setting, pace))
     history.choices, history.labellings = choices, [tuple(row) for row in own["labels"].tolist()]
     return history
 

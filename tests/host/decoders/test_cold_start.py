@@ -112,6 +112,20 @@ def test_a_channel_that_fails_is_left_out(returning):
         assert writer.cold.model().arrays["front.used"].tolist() == [1, 0, 1]
 
 
+def test_channels_that_are_copies_of_each_other():
+    writer = Writer()
+    eeg = writer.eeg
+    writer.eeg = lambda code: eeg(code)[[0, 0, 2]]
+    assert writer.write([None, 1, 2], looks=2) == [None, 1, 2]
+
+
+def test_it_follows_a_screen_whose_clock_is_slow():
+    writer, hertz = Writer(), WAVES.frequencies_hz
+    writer.stimulus = Sinusoids(0.995 * hertz, WAVES.phases_rad)
+    assert writer.write(TEXT) == TEXT
+    assert writer.cold.history.timing.pace == pytest.approx(0.995, abs=0.0015)
+
+
 def test_its_memory_is_bounded(returning, monkeypatch):
     monkeypatch.setattr(history, "MOST_CHOICES", 10)
     assert returning.write(TEXT) == TEXT

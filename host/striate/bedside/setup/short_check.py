@@ -5,17 +5,19 @@ from functools import partial
 from striate.bedside import pages
 from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.profile import Profile
+from striate.bedside.signal.decoding import RETRY_SHIFT_S
 from striate.bedside.signal.monitor import SignalMonitor
 from striate.bedside.signal.supervisor import update_model
 from striate.bedside.writing.view import KeyboardView
 from striate.device import Onset
 from striate.display import Frame
 from striate.display.frame import AMBER, GREEN
-from striate.selection import Decoder, Look
+from striate.selection import Decoder, Look, Selector
 from striate.session.trials import select
 
 _MISSES = 1
-_TRIES = 3
+_MOST_LOOKS = 6
+"""At one key, void ones included."""
 _READY_S = 3.0
 
 
@@ -68,7 +70,7 @@ def _count_right(
     keys: tuple[int, ...],
     looks: list[Look],
 ) -> int:
-    """Each trial is added to `looks`. Only a void one is shown again."""
+    """Evidence is carried from look to look, as in writing. Each look is added to `looks`."""
     settings, info = profile.settings, decoder.calibrated.info
     view = KeyboardView(
         profile.layout,
@@ -82,16 +84,20 @@ def _count_right(
         status = console.language.tr("Look at the marked key")
         return view.frame(step, cue=keys[done], status=status, progress=done / len(keys))
 
-    right = 0
+    right, selector = 0, Selector(profile.layout.count)
     for done, key in enumerate(keys):
         console.cue(view.paradigm.targets[key])
-        for _ in range(_TRIES):
+        selector.begin()
+        for tried in range(_MOST_LOOKS):
             onsets: list[Onset] = []
-            cued = partial(paint, done)
-            decision = select(console, cued, settings.shift_s, info.window_s, None, onsets.append)
+            cued, weighing = partial(paint, done), selector.plan().weighing
+            shift_s = RETRY_SHIFT_S if tried else settings.shift_s
+            decision = select(console, cued, shift_s, info.window_s, None, onsets.append, weighing)
             if decision.outcome != "void" and onsets:
                 looks.append(monitor.look(onsets[0], info.latency_s + decision.window_s, key))
-                right += decision.target == key
+            verdict = selector.hear(decision)
+            if verdict.outcome in ("selected", "idle"):
+                right += verdict.key == key
                 break
     console.cue(None)
     return right

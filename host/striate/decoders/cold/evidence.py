@@ -73,23 +73,24 @@ class Evidence:
         scalp: Floats | None,
         rate_hz: float,
     ) -> None:
-        self.regressors, self.used, self._rate_hz = regressors, used, rate_hz
+        self.used, self._rate_hz = used, rate_hz
+        self.take_regressors(regressors)
         self.whitener = _whitener(typical, used, rate_hz)
         self.roughness: Floats = np.median([look.roughness for look in typical], axis=0)
         self._white: WeakKeyDictionary[SeenLook, Floats] = WeakKeyDictionary()
-        self._sums: dict[tuple[Choice, int], Sums] = {}
         powers = [np.mean(self._whitened(look) ** 2) for look in typical[-16:]]
         self.power = float(np.median(powers))
         """Of a usual whitened look. It is under 1 where the EEG has empty bands."""
         self._usual = self._whitened(typical[-1])
-        size, channels = regressors.shape[2], int(used.sum())
-        self.nothing = Sums(np.zeros((size, size)), np.zeros((size, channels)))
         self._scalp = None
         if scalp is not None:
             self._scalp = _whitened_scalp(scalp[np.ix_(used, used)], self.whitener, rate_hz)
 
     def take_regressors(self, regressors: Floats) -> None:
-        self.regressors, self._sums = regressors, {}
+        size, channels = regressors.shape[2], int(self.used.sum())
+        self.regressors = regressors
+        self.nothing = Sums(np.zeros((size, size)), np.zeros((size, channels)))
+        self._sums: dict[tuple[Choice, int], Sums] = {}
 
     def weighted(self, look: SeenLook) -> tuple[Floats, float]:
         """(samples, channels) whitened, and its weight, which is less if it is unusually noisy."""
@@ -98,8 +99,9 @@ class Evidence:
 
     def is_strange(self, look: SeenLook) -> bool:
         """Whether its noise is of another kind altogether, as after the cap has been moved."""
-        mine, usual = self._whitened(look), self._usual
-        ratios = linalg.eigvalsh(mine.T @ mine / len(mine), usual.T @ usual / len(usual))
+        floor = 1e-3 * np.eye(self._usual.shape[1])  # channels may be copies of each other
+        mine, usual = (x.T @ x / len(x) + floor for x in (self._whitened(look), self._usual))
+        ratios = linalg.eigvalsh(mine, usual)
         return bool(np.mean(np.log(np.maximum(ratios, 1e-9)) ** 2) > _STRANGE)
 
     def of_keys(self, looks: Sequence[SeenLook], keys: Bools | slice = slice(None)) -> Sums:

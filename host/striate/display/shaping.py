@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from striate.display import bidi
 from striate.display.fonts import font_for
 
+_LONE_ARABIC_MARK = regex.compile(r"(?<!\S)(?=[\u064b-\u065f])")
 _LONE_MARK = regex.compile(r"(?<!\S)(?=\p{M})")
 _CARRIER = "\N{DOTTED CIRCLE}"
 """What a vowel sign is shown on when it stands alone, as on its key."""
@@ -44,7 +45,8 @@ class _Style(NamedTuple):
 def shape(line: str, bold: bool, right_to_left: bool) -> ShapedLine:
     """`right_to_left` is the direction of the paragraph that the line is part of."""
     glyphs, x_em = [], 0.0
-    for style, run in _runs(_LONE_MARK.sub(_CARRIER, line), bold, right_to_left):
+    line = _LONE_MARK.sub(_CARRIER, _LONE_ARABIC_MARK.sub("\N{ARABIC TATWEEL}", line))
+    for style, run in _runs(line, bold, right_to_left):
         buffer, em = hb.Buffer(), style.font.face.upem
         buffer.add_codepoints([ord(character) for character in run])
         buffer.direction = "rtl" if style.level % 2 else "ltr"

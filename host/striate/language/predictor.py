@@ -86,9 +86,7 @@ class Predictor:
         if not total:
             return Prediction({}, {}, 0.0)
         best = self._best(chances, key, offers)
-        words: dict[str, float] = {}
-        for k in best:
-            words.setdefault(self._words[self._order[k]], float(chances[k]) / total)
+        words = {self._words[self._order[k]]: float(chances[k]) / total for k in best}
         chances[best] *= _PASSED_OVER
         letters = self._next_letters(chances / total, key)
         return Prediction(words, letters, letters.pop("", 0.0))
@@ -166,12 +164,14 @@ class Predictor:
         return slice(bisect_left(self._keys, key), bisect_left(self._keys, key + _LAST))
 
     def _best(self, chances: Floats, key: str, count: int) -> list[int]:
+        """The places of the likeliest words. One that two keys find has one place."""
         span = self._span(key)
-        within = chances[span]
-        best = (
-            np.argpartition(-within, count)[:count] if len(within) > count else range(len(within))
-        )
-        return sorted((span.start + int(k) for k in best), key=lambda k: (-chances[k], k))
+        within, most = chances[span], 2 * count
+        best = np.argpartition(-within, most)[:most] if len(within) > most else range(len(within))
+        places: dict[int, int] = {}
+        for k in sorted((span.start + int(k) for k in best), key=lambda k: (-chances[k], k)):
+            places.setdefault(int(self._order[k]), k)
+        return list(places.values())[:count]
 
     def _next_letters(self, chances: Floats, key: str) -> dict[str, float]:
         """The chance of each letter after `key`; "" stands for the end of the word."""

@@ -10,10 +10,10 @@ from striate.language.text import capitalised
 
 def page(title: str, body: str, keys: str, colour: Colour = WHITE) -> Frame:
     shapes = (
-        Box((0, 0), (38, 19), corner_deg=0.8),
-        Text(title, (0, 6.3), 1.9, colour, width_deg=34, bold=True),
-        Text(body, (0, 0), 1.1, width_deg=33, overflow="wrap"),
-        Text(keys, (0, -7), 1.0, MUTED, width_deg=34),
+        Box((0, 0), (42, 22), corner_deg=0.8),
+        Text(title, (0, 8.2), 1.9, colour, width_deg=38, bold=True),
+        Text(body, (0, 0), 1.1, width_deg=38, overflow="wrap"),
+        Text(keys, (0, -8.8), 1.0, MUTED, width_deg=38),
     )
     return Frame(overlay=(Group(shapes),))
 

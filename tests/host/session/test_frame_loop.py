@@ -59,3 +59,11 @@ def test_many_dropped_frames_void_the_trial():
     stage = Stage()
     stage.display.after(50, lambda: stage.display.drop(8))
     assert "dropped frames" in flicker(stage).void
+
+
+def test_an_application_that_ignores_a_lost_signal_never_flickers():
+    stage = Stage()
+    stage.loop.wait_until_healthy()
+    stage.edge.unplug()
+    stage.loop.hold(stage.view.frame(5), 1)
+    assert not stage.display.frames[-1].flickering

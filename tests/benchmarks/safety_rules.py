@@ -1,0 +1,126 @@
+"""Switches each safety rule of the manual off in turn, and shows that its test then fails.
+
+    python -m tests.benchmarks.safety_rules [WORD]
+
+It works on a copy of the host. With WORD, only the rules whose names hold it are tried.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.host.bedside.ward import Ward
+
+ROOT = Path(__file__).parents[2]
+LOOP, STATES = "bedside/writing/spelling_loop.py", "bedside/states.py"
+SUPERVISOR, SELECTOR = "bedside/signal/supervisor.py", "selection/selector.py"
+FRAMES, CALIBRATION = "session/frame_loop.py", "bedside/setup/calibration.py"
+
+RULES = [
+    # The rule, the file, its text, what switches the rule off, and the test.
+    ("warning first", FRAMES, "and not self.flicker_allowed:", "and False:",
+     "session/test_frame_loop.py warning"),
+    ("Esc stops", FRAMES, 'if "escape" in self.keys:', "if False:",
+     "session/test_frame_loop.py after_escape"),
+    ("no signal, no flicker", FRAMES, "frame.flickering and not self.health.ok", "False",
+     "session/test_frame_loop.py never_flickers"),
+    ("speech is confirmed", LOOP, "        if said:", "        if False:",
+     "bedside/test_rules.py two_selections"),
+    ("HELP is confirmed", LOOP, "Action.HELP: transl", "None: transl",
+     "bedside/test_rules.py two_selections"),
+    ("enter is confirmed", LOOP, "Action.ENTER: transl", "None: transl",
+     "bedside/test_rules.py two_selections"),
+    ("reset is confirmed", LOOP, "Action.RESET_DECODER: transl", "None: transl",
+     "bedside/test_rules.py two_selections"),
+    ("after a look away", STATES, "self._looked_away and looks < 2", "False",
+     "bedside/test_evidence.py after_a_look_away"),
+    ("a late look", LOOP, " or self._is_late(verdict)", "", "bedside/test_rules.py usual_time"),
+    ("a confirmation waits", LOOP, "verdict.leading != self._state.armed", "True",
+     "bedside/test_evidence.py builds_up"),
+    ("another flicker", SELECTOR, "self._reassigns and again", "False",
+     "selection/test_selector.py other_codes"),
+    ("latency is followed", SELECTOR, "self._belief.after(scores[",
+     "self._belief.after(scores[[len(scores) // 2] * len(scores)][",
+     "selection/test_selector.py jump_of_the_latency"),
+    ("fruitless looks call", SUPERVISOR, "if self.selector.struggling:", "if False:",
+     "bedside/test_evidence.py never_end"),
+    ("fruitless looks reset", SELECTOR, "self.fruitless >= self._patience", "False",
+     "selection/test_selector.py fruitless"),
+    ("the prior is bounded", "bedside/writing/keyboard.py", "EVEN_SHARE = 0.25", "EVEN_SHARE = 0",
+     "bedside/test_rules.py 192"),
+    ("three looks wake", LOOP, "self._wake_looks == WAKE_LOOKS", "self._wake_looks",
+     "bedside/test_evidence.py waking"),
+    ("a look away ends waking", LOOP, 'elif verdict.outcome != "unsure":', "elif False:",
+     "bedside/test_evidence.py waking"),
+    ("dimming is undone", LOOP, "idle_s > DIMMER_TRIAL_S", "False",
+     "bedside/test_spelling_loop.py dimmer"),
+    ("an electrode voids", SUPERVISOR, "        return failed", "        return []",
+     "bedside/test_rules.py electrode"),
+    ("an electrode stays out", SUPERVISOR, "_PROBATION_S = 10.0", "_PROBATION_S = 0.1",
+     "bedside/test_rules.py electrode"),
+    ("a lost cap stops flicker", SUPERVISOR, "while self._history.most(self._history.dead)",
+     "while False", "bedside/test_spelling_loop.py lost_cap"),
+    ("corrected keys teach nothing", "selection/learning.py", "del self._offered[-1:]", "pass",
+     "bedside/test_rules.py stand"),
+    ("reset forgets", "selection/learning.py", "adapter.reset()", "pass",
+     "bedside/test_rules.py stand"),
+    ("the check teaches", "bedside/setup/short_check.py", "decoder.start_from(looks)", "pass",
+     "bedside/test_flow.py become_later"),
+    ("a bad calibration", CALIBRATION, "if forecast.usable:", "if True:",
+     "bedside/test_flow.py useless"),
+    ("a stale calibration", CALIBRATION, "if fresh and not", "if not",
+     "bedside/test_flow.py False"),
+    ("a break cancels a second look", STATES, "Event.OUTAGE, *_BREAKS", "",
+     "bedside/test_states.py confirmation"),
+    ("a break cancels remove phrase", LOOP, "self._composer.keyboard.cancel_pending()", "pass",
+     "bedside/test_mishaps.py half_done"),
+    ("no erasing across a break", LOOP, "self._remote.forget()", "pass",
+     "bedside/test_mishaps.py before_an_outage"),
+    ("only enter types Enter", "bedside/writing/remote_text.py", "if not enter:", "if False:",
+     "bedside/test_mishaps.py types_enter"),
+    ("the alarm", STATES, "waited_s >= ALARM_S", "False", "bedside/test_states.py called_for"),
+    ("the disk keeps room", "bedside/recording.py", "free < SPARE_DISK_BYTES", "False",
+     "bedside/test_spelling_loop.py the_disk"),
+    ("the transcript's fault is shown", LOOP, " or self._composer.fault", "",
+     "bedside/test_spelling_loop.py the_disk"),
+    ("files are private", "../../protocol/striate_protocol/storage.py", "0o600", "0o644",
+     "bedside/test_profile.py private"),
+]  # fmt: skip
+
+
+def noticed(copy, file, text, off, test):
+    path = copy / "host" / "striate" / file
+    source = path.read_text("utf-8")
+    assert text in source, f"{file} has no {text!r}"
+    path.write_text(source.replace(text, off, 1), "utf-8")
+    name, word = test.split()
+    command = [sys.executable, "-B", "-m", "pytest", "-qx", f"tests/host/{name}", "-k", word]
+    found = os.pathsep.join(str(copy / folder) for folder in ("host", "protocol"))
+    done = subprocess.run(
+        command, cwd=ROOT, env=os.environ | {"PYTHONPATH": found}, capture_output=True, text=True
+    )
+    path.write_text(source, "utf-8")
+    return "1 failed" in done.stdout
+
+
+def main():
+    missed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder)
+        for part in "host", "protocol":
+            shutil.copytree(ROOT / part, copy / part)
+        if "STRIATE_CALIBRATED" not in os.environ:
+            os.environ["STRIATE_HOME"] = os.environ["STRIATE_CALIBRATED"] = str(copy / "home")
+            Ward().run(Ward.first_use)
+        for rule, *change in RULES:
+            if any(word in rule for word in sys.argv[1:] or [""]):
+                missed += not (failed := noticed(copy, *change))
+                print(f"{rule}: {'its test fails' if failed else 'NOT NOTICED'}", flush=True)
+    sys.exit(missed)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,102 @@
+"""The rules of docs/keyboard.md that the other tests pass over."""
+
+from itertools import pairwise
+from types import SimpleNamespace
+from unittest.mock import Mock
+
+import pytest
+
+from striate.bedside.signal.supervisor import TrialSupervisor
+from striate.bedside.states import Keys
+from striate.bedside.writing.keyboard import Keyboard
+from striate.bedside.writing.keys import Action, Key
+from striate.language import ENGLISH
+from striate.selection import Decoder, Look, Verdict, learning
+from striate.session.frame_loop import Stopped
+from tests.host.bedside.ward import WAKE_KEY
+
+A, B = Key(Action.CHARACTER, "a"), Key(Action.CHARACTER, "b")
+
+
+def acted(ward, monkeypatch, looks):
+    """Each look is a key, or a key and its seconds. Returns which of them acted."""
+    waiting, done = list(looks), []
+
+    def look(self, paint, shift_s):
+        if Keys.RESTING in ward.console.state:
+            return Verdict("selected", WAKE_KEY)
+        done.append(len(ward.selected))
+        if not waiting:
+            raise Stopped
+        key, seconds = wanted if isinstance(wanted := waiting.pop(0), tuple) else (wanted, 0.5)
+        return Verdict("selected", ward.turn.board.keys.index(key), 0.99, 1, seconds)
+
+    monkeypatch.setattr(TrialSupervisor, "look", look)
+    ward.patient.done = True
+    ward.patient.offered = lambda _, turn: setattr(ward, "turn", turn)
+    ward.run(lambda ward: ward.wait(60), unattended=True)
+    return [after > before for before, after in pairwise(done)]
+
+
+def test_each_key_that_speaks_or_cannot_be_undone_needs_two_selections(ward, monkeypatch):
+    looks, expected = [A, A], [False, True]
+    for page, key in (
+        (None, Key(Action.SPEAK)),
+        (None, Key(Action.YES)),
+        (None, Key(Action.HELP)),
+        (None, Key(Action.NO)),
+        (Action.PHRASES, Key(Action.PHRASE, "I am in pain")),
+        (Action.SIGNS, Key(Action.ENTER)),
+        (Action.OPTIONS, Key(Action.RESET_DECODER)),
+    ):
+        looks += [Key(page), key, key] if page else [key, key]
+        expected += [True] * bool(page) + [False, True]
+    assert acted(ward, monkeypatch, looks) == expected
+
+
+def test_a_look_that_took_twice_the_usual_time_needs_a_second(ward, monkeypatch):
+    looks = A, A, B, (A, 0.9), (B, 1.1), B
+    assert acted(ward, monkeypatch, looks) == [False, True, True, True, False, True]
+
+
+def test_prediction_leaves_every_key_one_chance_in_192():
+    prediction = SimpleNamespace(words={"the": 1.0}, letters={}, ends=0.0)
+    keyboard = Keyboard(ENGLISH, Mock(predict=lambda *_: prediction))
+    page = keyboard.board()
+    assert min(p for p, key in zip(page.prior, page.keys, strict=True) if key.label) >= 1 / 192
+
+
+def test_a_failed_electrode_voids_its_trial_and_comes_back_after_ten_good_seconds():
+    console = SimpleNamespace(host_ns=0)
+    console.seconds_since = lambda host_ns: (console.host_ns - host_ns) / 1e9
+    decoder = Mock(Decoder, left_out=frozenset())
+    decoder.on_edge = Mock(info=Mock(latency_s=0.1))
+    decoder.leave_out = lambda names: setattr(decoder, "left_out", frozenset(names))
+    history, layout = Mock(most=lambda _: False), Mock(count=4)
+    supervisor = TrialSupervisor(console, decoder, Mock(), history, Mock(), layout)
+    supervisor.selector.hear = lambda decision, look: decision.outcome
+    found = []
+    for now_s, faulty in (0, ["Oz"]), (2, ["Oz"]), (11, []), (13, []):
+        console.host_ns, decoder.faulty_channels.return_value = now_s * 10**9, faulty
+        outcome = supervisor._hear(Mock(outcome="selected", window_s=1.0), [])
+        found.append((outcome, len(decoder.left_out)))
+    assert found == [("void", 1), ("selected", 1), ("selected", 1), ("selected", 0)]
+
+
+@pytest.mark.parametrize("reset", [False, True])
+def test_only_selections_that_stand_are_learnt_from_until_a_reset(monkeypatch, reset):
+    learnt = []
+    adapter = Mock(learn=lambda eeg, onset, target, cued: learnt.append(target), reset=learnt.clear)
+    monkeypatch.setattr(learning, "Adapter", lambda _: adapter)
+    decoder = Decoder(Mock())
+    for target in range(9):
+        assert not decoder.stale
+        decoder.offer([Look(None, 0, target)])
+        if target == 2:
+            decoder.retract()
+    assert decoder.stale
+    decoder.model()
+    if reset:
+        decoder.reset()
+        decoder.model()
+    assert learnt == ([] if reset else [0, 1, 3, 4, 5, 6])

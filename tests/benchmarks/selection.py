@@ -1,6 +1,6 @@
 """The selection loop on real EEG, and on simulated people who rest or change their mind.
 
-python -m tests.benchmarks.selection $STRIATE_EEG [people] [shifts] [rest] [hours] [minds]
+python -m tests.benchmarks.selection $STRIATE_EEG [people] [shifts] [rest] [sleep] [hours] [minds]
 """
 
 import sys
@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from striate.bedside.boards.layout import keyboard_layout
+from striate.bedside.boards.catalogue import load_layout
 from striate.decoders import train
 from striate.display import SpellerView
 from striate.recordings import NO_TARGET, read_recording
 from striate.rehearsal import rehearse
-from striate.rehearsal.players import EnginePlayer, Excerpt
+from striate.rehearsal.players import EnginePlayer, Excerpt, excerpt
 from striate.selection import Selector, training_settings
 from striate.selection.learning import WINDOW_S
-from striate.simulation import Participant
+from striate.simulation import Participant, Traits
 from striate.simulation.recording import simulate_recording
 from striate_protocol.clock import to_ns
 
@@ -103,9 +103,7 @@ def rest(folder):
 @cache
 def bedside_model(person):
     participant = Participant(person=person)
-    calibration = simulate_recording(
-        keyboard_layout().paradigm, participant, 2, stimulus_s=WINDOW_S
-    )
+    calibration = simulate_recording(load_layout().paradigm, participant, 2, stimulus_s=WINDOW_S)
     return train(calibration, training_settings())
 
 
@@ -115,7 +113,7 @@ class Sitting:
     def __init__(self, person):
         self.participant, self.player = Participant(person=person, session=1), EnginePlayer()
         self.player.load(bedside_model(person))
-        self.view = SpellerView(keyboard_layout().paradigm, 60)
+        self.view = SpellerView(load_layout().paradigm, 60)
         self.selector, self.flips = Selector(48, reassigns=True), 0
         self.participant.eeg_until(0)
 
@@ -135,16 +133,53 @@ class Sitting:
         return self.selector.hear(self.player.look(played, plan))
 
 
+def idle_outcomes(name, selector, look, count, resting):
+    """A resting board wakes at three selections with no idle look between."""
+    if resting:
+        selector.begin(np.eye(48)[load_layout().wake_key], "wake")
+    letters, struggling = "", 0
+    for number in range(count):
+        letters += look(number).outcome[0]
+        struggling += selector.struggling
+    wakes = f", {letters.replace('u', '').count('sss')} wakes" * resting
+    print(
+        f"{name}, {'resting' if resting else 'awake'} board: {letters.count('s')} selections"
+        f"{wakes}, {letters.count('v')} void, {struggling} reported as trouble in {count} looks",
+        flush=True,
+    )
+
+
 def hours(_):
-    for person in "weak", "typical":
-        sitting, outcomes = Sitting(person), []
-        while sitting.flips < 10 * 3600 * 60:
-            outcomes.append(sitting.look().outcome)
-        counts = {outcome: outcomes.count(outcome) for outcome in ("selected", "void")}
-        print(f"{person}, ten simulated idle hours: {counts} of {len(outcomes)} looks", flush=True)
+    for resting, length_h in (False, 10), (True, 2):
+        sitting = Sitting("weak")
+        count = length_h * 3600 * 60 // (PAUSE_FRAMES + LOOK_FRAMES)
+        name = f"{length_h} simulated idle hours"
+        idle_outcomes(name, sitting.selector, lambda _, own=sitting: own.look(), count, resting)
 
 
-def minds(_, cases=200):
+def sleep(folder):
+    """Real EEG with no flicker, eyes closed too. To calibrate, a simulated response is added."""
+    (real,) = recordings(folder, "idle-cap")
+    traits = replace(Traits(), noise=0, blinks_per_s=0, mains_uv=0)
+    participant = Participant(0, real.channels, real.rate_hz, traits)
+    evoked = simulate_recording(load_layout().paradigm, participant, 2, stimulus_s=WINDOW_S)
+    background = real.eeg_uv[:, -evoked.eeg_uv.shape[1] :]
+    onsets = np.arange(2, (real.eeg_uv.shape[1] - background.shape[1]) / real.rate_hz - 3, 2.7)
+    none = np.full(len(onsets), NO_TARGET)
+    idle = replace(real, onsets=onsets * real.rate_hz, labels=none, blocks=none + 1)
+    for size in 1, 3:
+        calibration = replace(evoked, eeg_uv=background + size * evoked.eeg_uv)
+        (player := EnginePlayer()).load(train(calibration, training_settings()))
+        for resting in False, True:
+            selector = Selector(48, reassigns=True)
+
+            def look(number, selector=selector, player=player):
+                return selector.hear(player.look(excerpt(idle, number, 2.14), selector.plan()))
+
+            idle_outcomes(f"idle-cap, response times {size}", selector, look, idle.trials, resting)
+
+
+def minds(_, cases=150):
     """They turn to another key at any moment of the first two looks, or of the pause between."""
     for person in "weak", "typical":
         sitting, random, ends = Sitting(person), np.random.default_rng(0), []
@@ -174,5 +209,5 @@ def minds(_, cases=200):
 
 
 if __name__ == "__main__":
-    for part in sys.argv[2:] or ("people", "shifts", "rest", "hours", "minds"):
+    for part in sys.argv[2:] or ("people", "shifts", "rest", "sleep", "hours", "minds"):
         globals()[part](Path(sys.argv[1]))

@@ -24,6 +24,7 @@ from striate_protocol.clock import to_ns
 
 SETS = "cyton32-plain", "cyton32-redgreen", "dry32", "cyton9", "cyton4", "ganglion25"
 STRONG_SETS = "jfpm12", "gold20"
+ROWS = np.arange(48) // 8
 PAUSE_FRAMES, LOOK_FRAMES = 30, 132
 
 
@@ -107,6 +108,11 @@ def bedside_model(person):
     return train(calibration, training_settings())
 
 
+def heard(selector, player, played):
+    decision = player.look(played, selector.plan())
+    return selector.hear(decision, played.look(0.14 + decision.window_s, NO_TARGET))
+
+
 class Sitting:
     """A calibrated simulated person before the 48 keys, with no frame loop and no link."""
 
@@ -114,7 +120,7 @@ class Sitting:
         self.participant, self.player = Participant(person=person, session=1), EnginePlayer()
         self.player.load(bedside_model(person))
         self.view = SpellerView(load_layout().paradigm, 60)
-        self.selector, self.flips = Selector(48, reassigns=True), 0
+        self.selector, self.flips = Selector(48, None, self.participant.rate_hz, rows=ROWS), 0
         self.participant.eeg_until(0)
 
     def look(self, turns=None):
@@ -130,7 +136,7 @@ class Sitting:
         eeg_uv = participant.eeg_until(to_ns(self.flips / 60))[1]
         rate_hz = participant.rate_hz
         played = Excerpt(eeg_uv, PAUSE_FRAMES / 60 * rate_hz, rate_hz)
-        return self.selector.hear(self.player.look(played, plan))
+        return heard(self.selector, self.player, played)
 
 
 def idle_outcomes(name, selector, look, count, resting):
@@ -171,41 +177,36 @@ def sleep(folder):
         calibration = replace(evoked, eeg_uv=background + size * evoked.eeg_uv)
         (player := EnginePlayer()).load(train(calibration, training_settings()))
         for resting in False, True:
-            selector = Selector(48, reassigns=True)
+            selector = Selector(48, None, real.rate_hz, rows=ROWS)
 
             def look(number, selector=selector, player=player):
-                return selector.hear(player.look(excerpt(idle, number, 2.14), selector.plan()))
+                return heard(selector, player, excerpt(idle, number, 2.14))
 
             idle_outcomes(f"idle-cap, response times {size}", selector, look, idle.trials, resting)
 
 
 def minds(_, cases=150):
-    """They turn to another key at any moment of the first two looks, or of the pause between."""
-    for person in "weak", "typical":
-        sitting, random, ends = Sitting(person), np.random.default_rng(0), []
+    """The eyes move to another key between two looks, or at any moment of the first two."""
+    cycle = PAUSE_FRAMES + LOOK_FRAMES
+    for name, count in ("between looks", cases), ("at any moment", cases // 3):
+        sitting, random, ends = Sitting("weak"), np.random.default_rng(0), []
         gaze_frames = round(60 * sitting.participant.traits.gaze_delay_s)
-        while len(ends) < cases:
+        while len(ends) < count:
             first, second = random.choice(48, 2, replace=False)
-            # The eyes move one gaze delay after the wish.
-            last = 2 * LOOK_FRAMES + PAUSE_FRAMES if person == "weak" else LOOK_FRAMES // 3
-            moved = random.integers(last)
-            turn_look, turn = divmod(moved - gaze_frames + PAUSE_FRAMES, PAUSE_FRAMES + LOOK_FRAMES)
+            between = random.choice([1, 1, 2]) * cycle - PAUSE_FRAMES + gaze_frames
+            moved = between if name == "between looks" else random.integers(cycle + LOOK_FRAMES)
+            turn_look, turn = divmod(moved - gaze_frames + PAUSE_FRAMES, cycle)
             sitting.selector.begin()
             for look in range(12):
                 turns = {-PAUSE_FRAMES: first} if look == 0 else {}
-                verdict = sitting.look(
-                    turns | ({turn - PAUSE_FRAMES: second} if look == turn_look else {})
-                )
-                if verdict.key is not None:
+                turns |= {turn - PAUSE_FRAMES: second} if look == turn_look else {}
+                if (verdict := sitting.look(turns)).key is not None:
                     sitting.selector.accept()
-                    # The window ends a visual latency after the last light that it answers to.
-                    if look * (PAUSE_FRAMES + LOOK_FRAMES) + 60 * verdict.window_s > moved:
+                    if look * cycle + 60 * verdict.window_s > moved:
                         ends.append((verdict.key == first, verdict.key == second))
                     break
         firsts, seconds = np.sum(ends, axis=0)
-        print(
-            f"{person}, simulated: first key {firsts}, second key {seconds} of {cases}", flush=True
-        )
+        print(f"simulated, {name}: first key {firsts}, second {seconds} of {count}", flush=True)
 
 
 if __name__ == "__main__":

@@ -24,6 +24,11 @@ _RETURN, _LEAST_RETURN = 0.1, 0.002
 _RETURN_FADING = 0.7
 _LAPSE = 0.05
 """The share of looks that show no response, although the person still means the key."""
+_MIMIC = 0.02
+"""The share of looks at nothing in which the EEG passes for some code's response, as a burst of
+alpha does. After a long look away one look is therefore never enough, however clear."""
+_KEYS_A_MIMIC = 8
+"""Lasting alpha mimics a few codes, so it seems to stay on one key about once in so many looks."""
 _JITTER_S = 0.0015
 """Of a single look about the lasting shift."""
 _DRIFT_S = 0.0008
@@ -103,6 +108,12 @@ class Belief:
         joint = self.joint * likelihoods[:, None]
         return type(self)(joint / joint.sum())
 
+    def leaving(self, share: float) -> Self:
+        """With this share of each key's probability moved to looking at nothing."""
+        joint = (1 - share) * self.joint
+        joint[:, -1] += share * self.shifts
+        return type(self)(joint)
+
     def weights(self, doubt: float) -> tuple[Floats, float]:
         """(shifts, keys) that the next look shows such a response, and that it shows none.
 
@@ -113,17 +124,18 @@ class Belief:
         anyhow = np.sqrt(keys) / np.sqrt(keys).sum() * total / len(SHIFTS_S)
         return (1 - doubt) * responding + doubt * anyhow, 1 - total
 
-    def after(self, scores: Floats, latency: Latency) -> tuple[Self, Floats]:
+    def after(self, scores: Floats, latency: Latency, alpha: bool) -> tuple[Self, Floats]:
         """Given a look's (shifts, keys) scores; and for each key, were it meant, the chance that
-        the look shows a response to it.
+        the look shows a response to it. With `alpha` raised, looking at nothing mimics a code.
         """
-        possible = self.keys > 0
-        top = scores[:, possible].max(initial=0)
+        top = scores.max(initial=0)
         # With the floor, a look that overwhelms all else still leaves what an undo can revive.
-        ratios, none = np.exp(np.clip(scores - top, -200, 0)), np.exp(max(-top, -200))
-        responding = self.joint[:, :-1] * (1 - _LAPSE) * (_JITTER @ ratios)
+        ratios, none = _JITTER @ np.exp(np.maximum(scores - top, -200)), np.exp(max(-top, -200))
+        responding = self.joint[:, :-1] * (1 - _LAPSE) * ratios
         joint = self.joint * none
         joint[:, :-1] = responding + _LAPSE * joint[:, :-1]
+        mimic = max(1.0, scores.shape[1] / _KEYS_A_MIMIC) if alpha else _MIMIC
+        joint[:, -1] += mimic * self.joint[:, -1] * ratios.mean(axis=1)
         seen = responding.sum(axis=0) / np.maximum(joint[:, :-1].sum(axis=0), 1e-300)
         support = joint.sum(axis=1) / np.maximum(self.shifts, 1e-300)
         joint *= np.maximum(support, 1e-300)[:, None] ** (latency.trust - 1)

@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from striate.arrays import Floats, Ints
+from striate.selection.alpha import AlphaWatch
+from striate.selection.assignment import reassigned
 from striate.selection.belief import (
     CHANGING_CODES,
     FIXED_CODES,
@@ -34,7 +37,8 @@ _NOTHING: dict[Purpose, float] = {"choose": 0.1, "confirm": 0.3, "wake": 0.5}
 _STILL_AWAY = 0.95
 """The same, if they did a moment ago."""
 _IDLE_ODDS = 9.0
-"""A look is idle once the odds of looking at nothing are so many times those of `_NOTHING`."""
+"""A look is idle once the odds of looking at nothing are so many times those of `_NOTHING`,
+unless the look itself has lowered them as much."""
 _DOUBT = 0.02
 """The chance that the latency has jumped, after an undo or a long run of fruitless looks."""
 _RIGHT_YET_UNDONE = 0.005
@@ -42,6 +46,7 @@ _WRONG_YET_KEPT = 0.05
 _LEAST_TO_LEARN = 0.8
 _MOST_LOOKS_KEPT = 8
 _MOST_UNDONE = 3
+_MOST_IDLE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +111,8 @@ class Selector:
     """`begin` a choice; then `plan`, show and `hear` looks until one selects a key.
 
     If the selection acts, `accept` it; `undo` says that the last accepted one was wrong. With
-    `reassigns` the caller can show any code on any key, and a repeated or confirming look gets
-    another assignment. `rate_hz` is that of the looks' EEG.
+    `rows`, which names each key's, the caller can show any code of a row on any of its keys, and a
+    repeated or confirming look gets another assignment. `rate_hz` is that of the looks' EEG.
     """
 
     def __init__(
@@ -116,7 +121,7 @@ class Selector:
         learner: Learner | None = None,
         rate_hz: float = 0.0,
         *,
-        reassigns: bool = False,
+        rows: ArrayLike | None = None,
     ) -> None:
         self.learner = learner
         self._judge = learner if isinstance(learner, Judge) else None
@@ -124,14 +129,17 @@ class Selector:
         self._patience = np.inf if self._judge else FRUITLESS_BEFORE_RESET
         self._unsure: deque[bool] = deque(maxlen=RECENT_LOOKS)
         self._was_reset = False
-        self._keys, self._rate_hz, self._reassigns = keys, rate_hz, reassigns
+        self._keys, self._rate_hz = keys, rate_hz
+        self._rows = np.arange(keys) if rows is None else np.unique(rows, return_inverse=True)[1]
+        reassigns = self._rows.max() + 1 < keys
         self._latency = CHANGING_CODES if reassigns else FIXED_CODES
+        self._alpha = AlphaWatch(rate_hz)
         self._random = np.random.default_rng(0)
         self._belief = Belief.fresh(first_shifts(), np.full(keys, 1 / keys), 0.0)
         self._selected: _Selected | None = None
         self._accepted: deque[_Selected] = deque(maxlen=_MOST_UNDONE)
         self._codes = np.arange(keys)
-        self._idle_looks = 0
+        self._idle_looks = self._leading = 0
         self.begin()
 
     @property
@@ -171,7 +179,8 @@ class Selector:
         self._belief = Belief.fresh(shifts, self._prior, _STILL_AWAY if away else _NOTHING[purpose])
         self._heard: deque[_Heard] = deque(maxlen=_MOST_LOOKS_KEPT)
         self._stayed: Floats = np.zeros(self._keys)
-        self._looks = self._idle_looks = 0
+        self._had_alpha = False
+        self._looks, self._idle_looks = 0, self._idle_looks if away else 0
         self._assign()
 
     def plan(self, longest_s: float | None = None) -> Plan:
@@ -205,9 +214,10 @@ class Selector:
         else:
             verdict = self._weigh(scores, decision, look)
         if verdict.outcome == "idle":
-            self._looks, self._idle_looks = 0, self._idle_looks + 1
-        else:
-            self._idle_looks = 0
+            self._looks = 0
+        away = self._belief.nothing > 0.5
+        self._idle_looks = min(self._idle_looks + 1, _MOST_IDLE) if away else self._idle_looks // 2
+        self._leading = self._leading if verdict.leading is None else verdict.leading
         self._unsure.append(verdict.outcome == "unsure")
         if verdict.key is not None:
             self._selected, self._was_reset = self._selection(verdict.key), False
@@ -261,7 +271,11 @@ class Selector:
         return scores
 
     def _weigh(self, scores: Floats, decision: m.Decision, look: Look | None) -> Verdict:
-        self._belief, seen = self._belief.after(scores[:, self._codes], self._latency)
+        alpha = look is not None and self._alpha.raised(look)
+        if alpha and not self._had_alpha:  # the eyes have probably closed
+            self._belief = self._belief.leaving(_STILL_AWAY)
+        before, self._had_alpha = self._belief.nothing, alpha
+        self._belief, seen = self._belief.after(scores[:, self._codes], self._latency, alpha)
         self._heard.append(_Heard(look, self._codes, seen, self._stayed))
         self._ask_judge(look, sure=self._belief.keys.max() >= SURE)
         keys = self._belief.keys
@@ -271,9 +285,9 @@ class Selector:
         disputed = decision.target not in (None, self._codes[leading]) and not self._judge
         if verdict.confidence >= SURE and not disputed:
             return replace(verdict, outcome="selected")
-        first, nothing = _NOTHING[self._purpose], self._belief.nothing
-        idle = nothing * (1 - first) > _IDLE_ODDS * first * (1 - nothing)
-        return replace(verdict, outcome="idle") if idle else verdict
+        idle = _far_likelier(self._belief.nothing, _NOTHING[self._purpose])
+        returning = _far_likelier(before, self._belief.nothing)
+        return replace(verdict, outcome="idle") if idle and not returning else verdict
 
     def _ask_judge(self, look: Look | None, *, sure: bool) -> None:
         if self._judge is None or look is None:
@@ -315,9 +329,12 @@ class Selector:
         """
         again = self._purpose == "confirm" or (self._purpose == "choose" and self._looks > 0)
         before, self._codes = self._codes, np.arange(self._keys)
-        if self._reassigns and again:
-            order = self._random.permutation(self._keys)
-            self._codes[order] = before[np.roll(order, 1)]
+        if again and self._latency is CHANGING_CODES:
+            self._codes = reassigned(before, self._rows, self._leading, self._random)
+
+
+def _far_likelier(one: float, other: float) -> bool:
+    return one * (1 - other) > _IDLE_ODDS * other * (1 - one)
 
 
 def _peak_s(over_shifts: Floats) -> float:

@@ -56,9 +56,9 @@ def test_a_confirming_look_shows_another_code_on_the_key(ward):
 
 
 def test_a_weak_response_builds_up_on_the_screen_until_the_key_acts(ward, monkeypatch):
-    def after_a_weak_look(self, scores, latency, after=selector.Belief.after):
+    def after_a_weak_look(self, scores, *rest, after=selector.Belief.after):
         """So weak that a key takes more looks than a confirmation has tries."""
-        return after(self, scores * 2.0 / max(scores.max(), 2.0), latency)
+        return after(self, scores * 2.0 / max(scores.max(), 2.0), *rest)
 
     def script(ward):
         key = LETTERS.index(Key(Action.YES))

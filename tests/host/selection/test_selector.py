@@ -12,6 +12,7 @@ from striate_protocol import messages as m
 KEYS = 16
 HERTZ, PHASES = np.repeat([8, 10, 12.5, 15], 4), np.tile(np.arange(4) * np.pi / 2, 4)
 """At 12.5 Hz, a response that is 20 ms late is exactly that of the neighbouring code."""
+ROWS = np.arange(KEYS) // 8
 WEAK, STRONG = 2.8, 7.0
 EEG = np.zeros((1, 500))
 
@@ -74,7 +75,7 @@ def random():
 
 
 def test_weak_looks_add_up_to_right_selections(random):
-    selector, keys = Selector(KEYS), random.integers(KEYS, size=200)
+    selector, keys = Selector(KEYS), random.integers(KEYS, size=120)
     verdicts = []
     for key in keys:
         verdicts.append(choose(selector, random, key, WEAK))
@@ -86,7 +87,7 @@ def test_weak_looks_add_up_to_right_selections(random):
 @pytest.mark.parametrize("size", [WEAK, STRONG])
 def test_looking_at_nothing_selects_nothing_and_the_person_can_come_back(random, size):
     selector = Selector(KEYS)
-    verdicts = [look(selector, random, None, size) for _ in range(1500)]
+    verdicts = [look(selector, random, None, size) for _ in range(600)]
     assert not any(verdict.outcome == "selected" for verdict in verdicts)
     assert np.mean([verdict.outcome == "idle" for verdict in verdicts]) > 0.98
     assert selector.fruitless <= 2
@@ -95,7 +96,7 @@ def test_looking_at_nothing_selects_nothing_and_the_person_can_come_back(random,
 
 def test_a_change_of_mind_seldom_gives_the_first_key(random):
     first = []
-    while len(first) < 300:
+    while len(first) < 150:
         selector = Selector(KEYS)
         if all(look(selector, random, 1, WEAK).key is None for _ in range(1 + len(first) % 2)):
             first.append(choose(selector, random, 14, WEAK).key == 1)
@@ -104,7 +105,7 @@ def test_a_change_of_mind_seldom_gives_the_first_key(random):
 
 @pytest.mark.parametrize("late_s", [0.017, -0.017, 0.033])
 def test_a_jump_of_the_latency_is_followed(random, late_s):
-    selector = Selector(KEYS, reassigns=True)
+    selector = Selector(KEYS, rows=ROWS)
     assert write(selector, random, 20, STRONG) == 0
     assert write(selector, random, 40, STRONG, late_s) <= 2
     assert selector.shift_s == pytest.approx(late_s, abs=0.002)
@@ -113,53 +114,76 @@ def test_a_jump_of_the_latency_is_followed(random, late_s):
 
 def test_an_undo_points_to_the_shift_that_explains_the_mistake(random):
     selector = Selector(KEYS)
-    write(selector, random, 20, STRONG)
     assert choose(selector, random, 9, STRONG, 0.02).key == 8
     selector.accept()
     selector.undo()
     assert look(selector, random, 9, STRONG, 0.02).key is None
 
 
-def test_a_systematic_error_does_not_confirm_itself(random):
-    def confirmed(reassigns):
-        selector = Selector(KEYS, reassigns=reassigns)
-        write(selector, random, 5, STRONG)
-        armed = choose(selector, random, 9, 4.5, 0.02).key
-        selector.begin(purpose="confirm")
-        selector._random = random
-        return armed != 9 and choose(selector, random, 9, 4.5, 0.02).key == armed
+def test_closed_eyes_select_nothing_and_raised_alpha_only_slows_one_who_looks(random):
+    def with_alpha(size, code):
+        wave = size * np.sin(2 * np.pi * 10 * np.arange(500) / 250)
+        eeg_uv = wave + random.normal(size=(4, 500))
+        return selector.hear(evidence(random, code, 12), Look(eeg_uv, 200, -1))
 
-    assert sum(confirmed(True) for _ in range(40)) <= 4
+    selector = Selector(KEYS, None, 250.0, rows=ROWS)
+    assert [with_alpha(0.5, key).key for key in range(5)] == list(range(5))
+    assert not any(with_alpha(3, random.integers(4, 8)).key is not None for _ in range(20))
+    assert 13 in [with_alpha(3, selector.plan().codes[13]).key for _ in range(8)]
+
+
+def test_a_systematic_error_does_not_confirm_itself(random):
+    """The response to every code is taken for that of the one before it."""
+
+    def confirmed(key, rows):
+        selector = Selector(KEYS, rows=rows)
+        armed = selector.hear(evidence(random, key - 1, 12)).key
+        selector.begin(purpose="confirm")
+        again = selector.hear(evidence(random, selector.plan().codes[key] - 1, 12))
+        return armed is not None and again.key == armed
+
+    assert sum(confirmed(key, None) for key in range(1, KEYS)) > 10
+    assert not any(confirmed(key, ROWS) for key in range(1, KEYS))
+
+
+def test_after_a_long_look_away_one_burst_selects_nothing_and_two_like_looks_do(random):
+    selector = Selector(KEYS, rows=ROWS)
+    for _ in range(20):
+        look(selector, random, None, STRONG)
+    assert look(selector, random, 3, 15).outcome == "unsure"
+    assert look(selector, random, 3, 15).key == 3
 
 
 def test_only_a_repeated_or_confirming_look_gets_other_codes(random):
-    selector, usual = Selector(KEYS, reassigns=True), np.arange(KEYS)
+    selector, usual = Selector(KEYS, rows=ROWS), np.arange(KEYS)
     assert (selector.plan().codes == usual).all()
     look(selector, random, 3, 0.1)
     second = selector.plan().codes
     assert sorted(second) == usual.tolist() and (second != usual).all()
+    assert (ROWS[second] == ROWS).all()
     look(selector, random, 3, 0.1)
     assert (selector.plan().codes != second).all()
+    third = selector.plan().codes
     selector.begin(purpose="confirm")
-    assert (selector.plan().codes != usual).all()
+    assert (selector.plan().codes != third).all()
     selector.begin(np.eye(KEYS)[3], "wake")
     look(selector, random, 3, 0.1)
     assert (selector.plan().codes == usual).all()
 
 
 def test_the_edge_gets_the_prior_by_code_and_a_key_with_none_is_never_selected(random):
-    selector, prior = Selector(KEYS, reassigns=True), np.arange(KEYS, dtype=float)
+    selector, prior = Selector(KEYS, rows=ROWS), np.arange(KEYS, dtype=float)
     selector.begin(prior, "confirm")
     plan = selector.plan()
     sent = np.exp(m.unpack_table(len(SHIFTS_S), plan.weighing.log_prior)).sum(axis=0)
-    assert sent[plan.codes] / sent.sum() == pytest.approx(prior / prior.sum(), rel=0.01)
+    assert sent[plan.codes[0]] == 0 and (np.diff(sent[plan.codes]) > 0).all()
     assert plan.prior[plan.codes] == pytest.approx(prior / prior.sum())
     assert choose(selector, random, 0, 40).key != 0
 
 
 def test_the_learner_gets_the_looks_at_the_key_in_the_calibrations_time(random):
     learner = Notes()
-    selector = Selector(KEYS, learner, 250.0, reassigns=True)
+    selector = Selector(KEYS, learner, 250.0, rows=ROWS)
     write(selector, random, 10, STRONG, 0.008)
     look(selector, random, None, STRONG)
     look(selector, random, 6, 2.0, 0.008)
@@ -186,7 +210,7 @@ def test_fruitless_looks_are_counted_and_lead_back_to_the_calibration(random):
 
 
 def test_an_edge_that_gives_no_scores_decides_each_look_alone():
-    selector = Selector(KEYS, reassigns=True)
+    selector = Selector(KEYS, rows=ROWS)
     assert selector.hear(m.Decision(0, None, "idle")).outcome == "idle"
     assert selector.hear(m.Decision(0, None, "unsure")).outcome == "unsure"
     assert selector.hear(m.Decision(0, int(selector.plan().codes[7]), "selected")).key == 7

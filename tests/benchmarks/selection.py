@@ -120,7 +120,10 @@ class Sitting:
         self.participant, self.player = Participant(person=person, session=1), EnginePlayer()
         self.player.load(bedside_model(person))
         self.view = SpellerView(load_layout().paradigm, 60)
-        self.selector, self.flips = Selector(48, None, self.participant.rate_hz, rows=ROWS), 0
+        self.selector, self.flips = (
+            Selector(48, None, self.participant.rate_hz, reassigns=True, rows=ROWS),
+            0,
+        )
         self.participant.eeg_until(0)
 
     def look(self, turns=None):
@@ -177,7 +180,7 @@ def sleep(folder):
         calibration = replace(evoked, eeg_uv=background + size * evoked.eeg_uv)
         (player := EnginePlayer()).load(train(calibration, training_settings()))
         for resting in False, True:
-            selector = Selector(48, None, real.rate_hz, rows=ROWS)
+            selector = Selector(48, None, real.rate_hz, reassigns=True, rows=ROWS)
 
             def look(number, selector=selector, player=player):
                 return heard(selector, player, excerpt(idle, number, 2.14))

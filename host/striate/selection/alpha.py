@@ -50,5 +50,6 @@ class AlphaWatch:
             return None
         pieces = np.nan_to_num([look.eeg_uv[:, onset - count : onset], look.eeg_uv[:, -count:]])
         waves = np.exp(2j * np.pi * np.outer(np.arange(count) / self._rate_hz, _BAND_HZ))
-        power: Floats = np.abs((signal.detrend(pieces) * np.hanning(count)) @ waves) ** 2
-        return power.mean(axis=2)
+        spectra = (signal.detrend(pieces) * np.hanning(count)) @ waves
+        power: Floats = np.mean(np.abs(spectra) ** 2, axis=2)
+        return power

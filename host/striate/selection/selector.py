@@ -111,8 +111,9 @@ class Selector:
     """`begin` a choice; then `plan`, show and `hear` looks until one selects a key.
 
     If the selection acts, `accept` it; `undo` says that the last accepted one was wrong. With
-    `rows`, which names each key's, the caller can show any code of a row on any of its keys, and a
-    repeated or confirming look gets another assignment. `rate_hz` is that of the looks' EEG.
+    `reassigns` the caller can show any code on any key, and a repeated or confirming look gets
+    another assignment, within the `rows` if each key's is given.
+    `rate_hz` is that of the looks' EEG.
     """
 
     def __init__(
@@ -121,6 +122,7 @@ class Selector:
         learner: Learner | None = None,
         rate_hz: float = 0.0,
         *,
+        reassigns: bool = False,
         rows: ArrayLike | None = None,
     ) -> None:
         self.learner = learner
@@ -130,15 +132,15 @@ class Selector:
         self._unsure: deque[bool] = deque(maxlen=RECENT_LOOKS)
         self._was_reset = False
         self._keys, self._rate_hz = keys, rate_hz
-        self._rows = np.arange(keys) if rows is None else np.unique(rows, return_inverse=True)[1]
-        reassigns = self._rows.max() + 1 < keys
+        self._rows = np.unique(np.zeros(keys) if rows is None else rows, return_inverse=True)[1]
+        reassigns = reassigns and self._rows.max() + 1 < keys
         self._latency = CHANGING_CODES if reassigns else FIXED_CODES
         self._alpha = AlphaWatch(rate_hz)
         self._random = np.random.default_rng(0)
         self._belief = Belief.fresh(first_shifts(), np.full(keys, 1 / keys), 0.0)
         self._selected: _Selected | None = None
         self._accepted: deque[_Selected] = deque(maxlen=_MOST_UNDONE)
-        self._codes = np.arange(keys)
+        self._codes: Ints = np.arange(keys)
         self._idle_looks = self._leading = 0
         self.begin()
 

@@ -105,7 +105,7 @@ def test_a_change_of_mind_seldom_gives_the_first_key(random):
 
 @pytest.mark.parametrize("late_s", [0.017, -0.017, 0.033])
 def test_a_jump_of_the_latency_is_followed(random, late_s):
-    selector = Selector(KEYS, rows=ROWS)
+    selector = Selector(KEYS, reassigns=True, rows=ROWS)
     assert write(selector, random, 20, STRONG) == 0
     assert write(selector, random, 40, STRONG, late_s) <= 2
     assert selector.shift_s == pytest.approx(late_s, abs=0.002)
@@ -126,7 +126,7 @@ def test_closed_eyes_select_nothing_and_raised_alpha_only_slows_one_who_looks(ra
         eeg_uv = wave + random.normal(size=(4, 500))
         return selector.hear(evidence(random, code, 12), Look(eeg_uv, 200, -1))
 
-    selector = Selector(KEYS, None, 250.0, rows=ROWS)
+    selector = Selector(KEYS, None, 250.0, reassigns=True, rows=ROWS)
     assert [with_alpha(0.5, key).key for key in range(5)] == list(range(5))
     assert not any(with_alpha(3, random.integers(4, 8)).key is not None for _ in range(20))
     assert 13 in [with_alpha(3, selector.plan().codes[13]).key for _ in range(8)]
@@ -136,7 +136,7 @@ def test_a_systematic_error_does_not_confirm_itself(random):
     """The response to every code is taken for that of the one before it."""
 
     def confirmed(key, rows):
-        selector = Selector(KEYS, rows=rows)
+        selector = Selector(KEYS, reassigns=rows is not None, rows=rows)
         armed = selector.hear(evidence(random, key - 1, 12)).key
         selector.begin(purpose="confirm")
         again = selector.hear(evidence(random, selector.plan().codes[key] - 1, 12))
@@ -147,7 +147,7 @@ def test_a_systematic_error_does_not_confirm_itself(random):
 
 
 def test_after_a_long_look_away_one_burst_selects_nothing_and_two_like_looks_do(random):
-    selector = Selector(KEYS, rows=ROWS)
+    selector = Selector(KEYS, reassigns=True, rows=ROWS)
     for _ in range(20):
         look(selector, random, None, STRONG)
     assert look(selector, random, 3, 15).outcome == "unsure"
@@ -155,7 +155,7 @@ def test_after_a_long_look_away_one_burst_selects_nothing_and_two_like_looks_do(
 
 
 def test_only_a_repeated_or_confirming_look_gets_other_codes(random):
-    selector, usual = Selector(KEYS, rows=ROWS), np.arange(KEYS)
+    selector, usual = Selector(KEYS, reassigns=True, rows=ROWS), np.arange(KEYS)
     assert (selector.plan().codes == usual).all()
     look(selector, random, 3, 0.1)
     second = selector.plan().codes
@@ -172,7 +172,7 @@ def test_only_a_repeated_or_confirming_look_gets_other_codes(random):
 
 
 def test_the_edge_gets_the_prior_by_code_and_a_key_with_none_is_never_selected(random):
-    selector, prior = Selector(KEYS, rows=ROWS), np.arange(KEYS, dtype=float)
+    selector, prior = Selector(KEYS, reassigns=True, rows=ROWS), np.arange(KEYS, dtype=float)
     selector.begin(prior, "confirm")
     plan = selector.plan()
     sent = np.exp(m.unpack_table(len(SHIFTS_S), plan.weighing.log_prior)).sum(axis=0)
@@ -183,7 +183,7 @@ def test_the_edge_gets_the_prior_by_code_and_a_key_with_none_is_never_selected(r
 
 def test_the_learner_gets_the_looks_at_the_key_in_the_calibrations_time(random):
     learner = Notes()
-    selector = Selector(KEYS, learner, 250.0, rows=ROWS)
+    selector = Selector(KEYS, learner, 250.0, reassigns=True, rows=ROWS)
     write(selector, random, 10, STRONG, 0.008)
     look(selector, random, None, STRONG)
     look(selector, random, 6, 2.0, 0.008)
@@ -210,7 +210,7 @@ def test_fruitless_looks_are_counted_and_lead_back_to_the_calibration(random):
 
 
 def test_an_edge_that_gives_no_scores_decides_each_look_alone():
-    selector = Selector(KEYS, rows=ROWS)
+    selector = Selector(KEYS, reassigns=True, rows=ROWS)
     assert selector.hear(m.Decision(0, None, "idle")).outcome == "idle"
     assert selector.hear(m.Decision(0, None, "unsure")).outcome == "unsure"
     assert selector.hear(m.Decision(0, int(selector.plan().codes[7]), "selected")).key == 7

@@ -1,5 +1,6 @@
 """Gets the person a decoder: the stored one, or one from a new calibration."""
 
+import math
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -30,6 +31,8 @@ from striate_protocol.model import Model
 
 _TRIALS_A_BLOCK = 48
 _REST_S = 15.0
+_LEVELLED = 0.9
+"""A block that saves under a tenth of the time is the last: learning in use does the rest."""
 _RESUMABLE_S = 1800.0
 """An older unfinished calibration is begun again, as the cap will have moved."""
 
@@ -104,6 +107,7 @@ class _Blocks:
         self._console, self._profile = console, profile
         self._plan = plan_for(profile.layout, profile.settings.shift_s)
         self._judged: tuple[int, Forecast] | None = None
+        self._seconds = math.inf
 
     def run(self) -> tuple[Recording, Forecast]:
         console, settings = self._console, self._profile.settings
@@ -143,7 +147,9 @@ class _Blocks:
 
     def _rest(self, builder: RecordingBuilder, done: int) -> bool:
         console, forecast = self._console, self._judge(builder.recording())
-        if forecast.good_enough or forecast.hopeless:
+        before_s, self._seconds = self._seconds, forecast.seconds
+        levelled = forecast.usable and forecast.seconds > _LEVELLED * before_s
+        if forecast.good_enough or forecast.hopeless or levelled:
             return False
         console.tell(f"Block {done} is done. {_describe(forecast, self._profile, ENGLISH)}")
         tr, so_far = console.language.tr, _describe(forecast, self._profile, console.language)

@@ -50,7 +50,11 @@ class TrialSupervisor:
         self._checked_host_ns = self._fault_host_ns = console.host_ns
         self._edge_fault = self._void = self._contact_fault = ""
         self.selector = Selector(
-            layout.count, decoder, monitor.board.rate_hz, reassigns=layout.paradigm.plain
+            layout.count,
+            decoder,
+            monitor.board.rate_hz,
+            reassigns=layout.paradigm.plain,
+            rows=[round(target.gaze_deg[1], 1) for target in layout.paradigm.targets],
         )
         self.order: list[int] | None = None
         """Whose flicker each key shows in this look; None for its own."""

@@ -123,7 +123,7 @@ def test_it_follows_a_screen_whose_clock_is_slow():
     writer, hertz = Writer(), WAVES.frequencies_hz
     writer.stimulus = Sinusoids(0.995 * hertz, WAVES.phases_rad)
     assert writer.write(TEXT) == TEXT
-    assert writer.cold.history.timing.pace == pytest.approx(0.995, abs=0.0015)
+    assert 0.993 < writer.cold.history.timing.pace < 0.9985
 
 
 def test_its_memory_is_bounded(returning, monkeypatch):

@@ -87,6 +87,8 @@ class TrialSupervisor:
         decision = select(
             console, paint, shift_s, window_s, plan.prior, onsets.append, plan.weighing
         )
+        if isinstance(self._decoder, ColdStart):  # it computes at length, so end the flicker first
+            console.show(paint(None, None))
         verdict = console.work(paint(None, None), partial(self._hear, decision, onsets))
         self._void = verdict.reason
         if self._void and decision.outcome != "void":

@@ -11,7 +11,13 @@ import numpy as np
 from striate.bedside.boards.buttons import Page
 from striate.bedside.boards.fixed import FixedKeypad, key_labelled, missing_keys
 from striate.bedside.boards.folding import LEAST_KEYS, WIDE_DEG, FoldedKeypad, NeedsKeypad
-from striate.bedside.boards.layout import Layout, check_rounds_of, label_rooms, wake_key_of
+from striate.bedside.boards.layout import (
+    Layout,
+    check_rounds_of,
+    in_reading_order,
+    label_rooms,
+    wake_key_of,
+)
 from striate.bedside.boards.open_board import read_open_board
 from striate.bedside.boards.package import BoardError
 from striate.bedside.writing.keys import BLANK, Action, Key
@@ -79,7 +85,8 @@ def _built_in(name: str, light: str) -> Layout:
         options = {"labels": _KEYBOARD_LABELS, **grid, "widths": [1] * 47 + [2], **_lit(light)}
         # The wake key is far from the rest key, so that eyes which stay there do not wake it again.
         paradigm = load_paradigm("grid", options)
-        return Layout(name, paradigm, lambda keyboard: keyboard, 14, _KEYBOARD_ROUNDS, light)
+        keypad = in_reading_order(lambda keyboard: keyboard, paradigm)
+        return Layout(name, paradigm, keypad, 14, _KEYBOARD_ROUNDS, light)
     if name == "yes-no":
         return _fixed(name, [Page([Key(Action.YES), Key(Action.NO)])], partial(_grid, 1, 2), light)
     if name == "compact":
@@ -142,7 +149,7 @@ def _folded(
     turn = [-target.place if paradigm.crosses else 0 for target in paradigm.targets]
     places = sorted(range(len(widths)), key=lambda key: (widths[key] < WIDE_DEG, turn[key]))
     wide = sum(width >= WIDE_DEG for width in widths)
-    keypad = partial(kind or FoldedKeypad, places=places, wide=wide)
+    keypad = in_reading_order(partial(kind or FoldedKeypad, places=places, wide=wide), paradigm)
     wake_key = wake_key_of(paradigm, places[: min(len(places) // 2, 40)])
     return Layout(name, paradigm, keypad, wake_key, check_rounds_of(len(places)), light)
 

@@ -63,8 +63,7 @@ class FoldedKeypad:
         return Effect()
 
     def _whole(self) -> KeyPage:
-        """The keyboard's page. Its first page gets every letter, and signs and phrases too where
-        there is room for them."""
+        """The keyboard's page. Its first page gets every letter, and the signs if they fit."""
         page, language = self._keyboard.board(), self._keyboard.language
         if _LETTERS in page.keys:
             return page
@@ -74,10 +73,8 @@ class FoldedKeypad:
         chances = letters | chances
         others = [key for key in page.keys if key not in {*words, *letters, BLANK}]
         keys = [*words, *[BLANK] * (WORD_KEYS - len(words)), *letters, *others]
-        phrases = [Key(Action.PHRASE, phrase) for phrase in self._keyboard.draft.phrases]
-        for more in _characters(language.digits + language.signs), phrases * (self._wide > 0):
-            if len(keys) + len(more) <= len(self._places):
-                keys += more
+        signs = _characters(language.digits + language.signs)
+        keys += signs if len(keys) + len(signs) <= len(self._places) else []
         least = page.prior.min()
         prior = np.array([max(least, chances.get(key, 0.0)) for key in keys])
         return replace(page, keys=tuple(keys), prior=prior / prior.sum())

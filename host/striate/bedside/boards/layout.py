@@ -1,16 +1,18 @@
 """A board as the bedside uses it: its flickering keys, and what they hold."""
 
 import hashlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
+from striate.bedside.boards.buttons import Button
 from striate.bedside.writing.keyboard import Effect, Keyboard, KeyPage
-from striate.bedside.writing.keys import Key
+from striate.bedside.writing.keys import Action, Key
 from striate.language import Language
+from striate.language.text import is_letter
 from striate.paradigms import Paradigm, Point
 from striate.stimulus import Codes
 
@@ -71,6 +73,46 @@ class Layout:
         places = [(*target.gaze_deg, *target.size_deg) for target in paradigm.targets]
         described = np.round(1000 * np.append(values, places)).astype("<i8")
         return f"{paradigm.name}-{hashlib.sha256(described.tobytes()).hexdigest()[:8]}"
+
+
+class Mirrored:
+    """For a language that is read from the right: in each row, letters and words run that way."""
+
+    def __init__(self, keypad: Keypad, rows: Sequence[float]) -> None:
+        """`rows` has the height of each key on the screen."""
+        self._keypad, self._rows = keypad, rows
+
+    def board(self) -> KeyPage:
+        page = self._keypad.board()
+        order = list(range(len(page.keys)))
+        for row in set(self._rows):
+            for kind in Action.WORD, Action.CHARACTER:
+                own = [
+                    n
+                    for n, key in enumerate(page.keys)
+                    if self._rows[n] == row and _kind(key) is kind
+                ]
+                for place, other in zip(own, reversed(own), strict=True):
+                    order[place] = other
+        return replace(page, keys=tuple(page.keys[n] for n in order), prior=page.prior[order])
+
+    def press(self, key: Key) -> Effect:
+        return self._keypad.press(key)
+
+
+def _kind(key: Key) -> Action | None:
+    """A group is of the kind of its first key. Digits and signs keep their order."""
+    first = key.members[0] if isinstance(key, Button) and key.members else key
+    return first.action if first.action is Action.WORD or is_letter(first.text) else None
+
+
+def in_reading_order(
+    keypad: Callable[[Keyboard], Keypad], paradigm: Paradigm
+) -> Callable[[Keyboard], Keypad]:
+    rows = [round(target.gaze_deg[1], 3) for target in paradigm.targets]
+    return lambda keyboard: (
+        Mirrored(keypad(keyboard), rows) if keyboard.language.right_to_left else keypad(keyboard)
+    )
 
 
 def label_rooms(paradigm: Paradigm) -> list[Point]:

@@ -11,8 +11,11 @@ from striate.bedside.boards.catalogue import BOARDS
 from striate.bedside.boards.stored import kept_boards
 from striate.bedside.console import CarerConsole
 from striate.bedside.profile import Profile, Settings
+from striate.bedside.sound.speech import voices
+from striate.bedside.speaking import use_language, with_language
 from striate.bedside.writing.view import KeyboardView
 from striate.display.photosensitivity import rate_flicker
+from striate.language.language import language_codes
 from striate.paradigms.light import LIGHTS
 from striate_protocol.errors import StriateError
 
@@ -49,6 +52,7 @@ def edit_settings(console: CarerConsole, profile: Profile) -> bool:
                 return key != "enter"
             if step and change and (settings := change(step)):
                 console.remember(profile, settings)
+                use_language(console, profile)
                 rows = _rows(console, profile)
 
 
@@ -63,6 +67,7 @@ def _rows(console: CarerConsole, profile: Profile) -> list[_Row]:
     flashing = "Within" if rating.within_guidelines else "Over"
     ready = "" if profile.model_path.exists() else " It is not calibrated yet."
     quotas = sorted({*_QUOTAS_GB, now.quota_gb})
+    spoken = list(dict.fromkeys([*console.aside(partial(voices, profile.language)), now.voice]))
     return [
         _Row(
             f"Contrast: {now.contrast:.0%}",
@@ -94,6 +99,16 @@ def _rows(console: CarerConsole, profile: Profile) -> list[_Row]:
             "Try the board and its light (Right)",
             f"It flickers for {_TRIAL_S:g} seconds.",
             lambda _: _try(console, view),
+        ),
+        _Row(
+            f"Language: {profile.language.name} ({now.language})",
+            "For keys, words and voice. A language whose font is missing is passed over.",
+            partial(_next_language, console, now),
+        ),
+        _Row(
+            f"Voice: {now.voice or 'the best that is installed'}",
+            "Try it further down.",
+            lambda step: replace(now, voice=(_after(spoken, now.voice, step) or [now.voice])[0]),
         ),
         _Row(
             f"Record the EEG: {'yes' if now.record else 'no'}",
@@ -145,6 +160,13 @@ def _first_usable(
         return None
 
     return console.aside(search)
+
+
+def _next_language(console: CarerConsole, now: Settings, step: int) -> Settings | None:
+    for code in _after(list(dict.fromkeys([*language_codes(), now.language])), now.language, step):
+        with suppress(StriateError):
+            return with_language(console, now, code)
+    return None
 
 
 def _try(console: CarerConsole, view: KeyboardView) -> None:

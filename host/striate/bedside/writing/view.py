@@ -104,7 +104,7 @@ class KeyboardView(SpellerView):
 
     def labels(self, keys: tuple[Key, ...]) -> tuple[Shape, ...]:
         """In groups, so that new words lay out one row again and not the board."""
-        targets, faint = self.paradigm.targets, self.paradigm.depth < 1
+        targets, faint = self.paradigm.targets, self.paradigm.depth < 1 or self.paradigm.any_rate
         texts = [caption(key, self._language) for key in keys]
         texts = captions.distinct(texts, [_room(target) for target in targets])
         own = tuple(zip(targets, keys, texts, strict=True))
@@ -196,7 +196,7 @@ def _group(keys: tuple[tuple[Target, Key, str], ...], faint: bool) -> Group:
 
 
 def _key(target: Target, key: Key, text: str, faint: bool) -> Iterator[Shape]:
-    """`faint` keys are too dark to show where they end, and get a frame."""
+    """`faint` keys are dark for most of the time, and get a frame."""
     if key == BLANK:
         return
     (x, y), (width, height) = target.gaze_deg, _room(target)
@@ -220,8 +220,8 @@ def _key(target: Target, key: Key, text: str, faint: bool) -> Iterator[Shape]:
         left = height - scale * rows - 0.04 * height
         y, height = y - height / 2 + left / 2, left
     single = key.action is Action.CHARACTER and len(text) == 1
-    largest = max(0.95, 0.24 * min(height, 0.6 * width))
-    if single or key.action is Action.HELP or (button.members and len(text) < 20):
+    largest = max(0.95, 0.27 * min(height, 0.6 * width))
+    if single or key.action is Action.HELP:
         largest = max(1.5, 0.4 * min(height, width) if single else 0.3 * height)
     lines, size_deg = captions.fitted(text, (width, height), min(largest, 0.85 * height))
     colour = _COLOURS.get((button.members or (key,))[0].action, WHITE)

@@ -22,7 +22,7 @@ from striate_protocol.errors import StriateError
 from striate_protocol.messages import BoardSettings
 from striate_protocol.storage import data_folder, write_atomically
 
-FORMAT = 1
+FORMAT = 2
 """The version of `profile.json`, and of the folder around it."""
 MAX_NAME_CHARACTERS = 32
 CONTRAST_RANGE = (0.2, 1.0)

@@ -18,9 +18,20 @@ def test_a_profile_of_format_1_opens(tmp_path):
     assert (profile.settings.contrast, profile.settings.record) == (0.6, False)
     assert profile.settings.board.options == {"serial_port": "/dev/ttyUSB0"}
     assert profile.settings.screen_deg == 30.5
+    assert (profile.layout.count, profile.model_path.name) == (48, "calibrated.model")
     assert profile.phrases() == ("J'ai soif", "Merci")
     assert profile.lexicon().words == ["je", "été"]
     assert (transcript.draft(), transcript.learnt()) == ("Je v", "Je suis là\n")
+
+
+def test_a_profile_of_format_2_opens_with_its_board(tmp_path):
+    profile = Profile(shutil.copytree(Path(__file__).parent / "profile-2", tmp_path / "Bed 4"))
+    assert (profile.layout.name, profile.layout.count, profile.language.code) == (
+        "own.toml",
+        4,
+        "es",
+    )
+    assert profile.model_path.name == "calibrated-gentle.model"
 
 
 def test_settings_and_the_last_person_are_remembered():
@@ -48,7 +59,7 @@ def test_a_name_cannot_be_a_path(name):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ('{"format": 2, "settings": []}', "format 2.*upgrade"),
+        ('{"format": 3, "settings": []}', "format 3.*upgrade"),
         ('{"format": 1, "sett', "damaged"),
         ('{"format": 1, "settings": {"contrast": 7}}', "contrast is 7"),
         ('{"format": 1, "settings": {"record": "no"}}', "settings.record"),

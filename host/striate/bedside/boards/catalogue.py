@@ -28,7 +28,7 @@ from striate.paradigms.options import suggestion
 
 BOARDS = {
     "keyboard": "48 keys: one selection for a letter or a word",
-    "compact": "24 larger keys: the rarer letters take two selections",
+    "compact": "30 larger keys: the rarer letters take two selections",
     "two-step": "12 large keys: a group, then its letter",
     "needs": "12 large keys of phrases, with the letters behind them",
     "yes-no": "two very large keys",
@@ -90,7 +90,7 @@ def _built_in(name: str, light: str) -> Layout:
     if name == "yes-no":
         return _fixed(name, [Page([Key(Action.YES), Key(Action.NO)])], partial(_grid, 1, 2), light)
     if name == "compact":
-        return _folded(name, _grid(4, 6, _lit(light)), light)
+        return _folded(name, _grid(5, 6, _lit(light)), light)
     return _folded(name, _grid(3, 4, _lit(light)), light, NeedsKeypad if name == "needs" else None)
 
 
@@ -157,7 +157,7 @@ def _folded(
 def _grid(rows: int, columns: int, options: dict[str, object]) -> Paradigm:
     """As large as the screen allows. Its frequencies and phases are some of the 48 keys' own."""
     room = np.subtract(_ROOM_DEG, (0, _EXTRA_ROW_DEG * bool(options.get("extra_keys"))))
-    gap_deg = _GAP_DEG if rows * columns <= 24 else _GAP_DEG / 2
+    gap_deg = _GAP_DEG if rows * columns <= 30 else _GAP_DEG / 2
     size = np.minimum((room + gap_deg) / (columns, rows) - gap_deg, _LARGEST_KEY_DEG).round(2)
     grid: dict[str, object] = {
         "rows": rows,
@@ -170,11 +170,11 @@ def _grid(rows: int, columns: int, options: dict[str, object]) -> Paradigm:
 
 
 def _few_frequencies(count: int) -> dict[str, list[float]]:
-    """From 11 Hz up, above the alpha rhythm; nothing for a board that needs the whole band."""
-    if count > 24:
+    """Up to 24 keys stay above the alpha rhythm. Nothing for a board of more than 48."""
+    if count > 48:
         return {}
-    step = min(8, 29 // max(1, count - 1))
-    ranks = 47 - step * np.argsort(np.argsort(np.arange(count) * 0.618034 % 1))
+    step = min(8, 29 // max(1, count - 1)) if count <= 24 else 47 / (count - 1)
+    ranks = 47 - np.round(step * np.argsort(np.argsort(np.arange(count) * 0.618034 % 1)))
     return {
         "frequencies_hz": np.round(8 + ranks / 6, 6).tolist(),
         "phases_deg": (63.0 * ranks % 360).tolist(),

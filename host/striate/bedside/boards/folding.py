@@ -123,13 +123,14 @@ class FoldedKeypad:
         words = [{number} for number in range(offers)]
         plain = dict(zip(letters, self._keyboard.language.letters if offers else "", strict=False))
         common = sorted(letters, key=lambda number: -self._use[plain.get(number, "")])
-        halves = range((len(common) + 1) // 2, len(common) + 1)
+        half, most = (len(common) + 1) // 2, 5 * len(common) // 8
         return [
             *each(Action.LETTERS, *_OPTIONS, Action.PHRASE),
             *words[:1], *each(Action.UNDO), *words[1:2], *each(Action.SPACE), *words[2:3],
             *each(Action.SPEAK),
-            *(set(common[:count]) for count in halves),
+            *(set(common[:count]) for count in range(half, most + 1)),
             *words[3:],
+            *(set(common[:count]) for count in range(most, len(common) + 1)),
             *({number} for number in range(len(keys)) if number not in letters),
         ]  # fmt: skip
 

@@ -21,9 +21,9 @@ class Effort:
 
 
 EFFORTS = {
-    "keyboard": Effort(0.55, 2.5),
-    "compact": Effort(0.62, 2.2),
-    "two-step": Effort(0.85, 1.6),
+    "keyboard": Effort(0.52, 3.0),
+    "compact": Effort(0.6, 2.6),
+    "two-step": Effort(0.86, 1.9),
 }
 WORTHWHILE = 1.15
 """Fewer keys are recommended only if they are this many times as fast as the keyboard."""

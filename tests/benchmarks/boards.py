@@ -1,0 +1,82 @@
+"""Writing speed on each board and under each light, by simulated participants.
+
+    python -m tests.benchmarks.boards effort
+    python -m tests.benchmarks.boards weak 0 keyboard compact two-step
+    python -m tests.benchmarks.boards typical 0 keyboard keyboard/gentle
+
+`effort` counts the selections of a writer who makes no mistake. Otherwise give a kind of person,
+a seed, and boards with their lights. Boards that share a calibration all start from that of the
+first. It needs the sentences of `tests.benchmarks.prediction`.
+"""
+
+import os
+import random
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from striate.bedside.boards.catalogue import load_layout
+from striate.bedside.boards.speed import EFFORTS, characters_a_minute, recommended
+from striate.bedside.flow import FlowOptions
+from striate.bedside.profile import Profiles
+from striate.bedside.writing.keyboard import Keyboard
+from striate.demo.bedside import PROFILES, SimulatedPatient, simulate_bedside
+from striate.demo.gaze import selections_on
+from striate.language import ENGLISH, Predictor, english
+from striate_protocol.model import Model
+from tests.benchmarks.prediction import conversation
+
+SENTENCES = 3
+_PERSON = "Simulated"
+
+
+def effort():
+    predictor, messages = Predictor(english()), random.Random(0).sample(conversation(), 20)
+    for name in EFFORTS:
+        priors = []
+        for message in messages:
+            keyboard = Keyboard(ENGLISH, predictor)
+            priors += selections_on(load_layout(name).keypad(keyboard), keyboard, message)
+        each = len(priors) / sum(map(len, messages))
+        print(f"{name}: {each:.2f} selections a character, {-np.log(priors).mean():.2f} nats each")
+
+
+def run(home, person, seed, wishes, keys, light):
+    os.environ["STRIATE_HOME"] = str(home)
+    options = FlowOptions(_PERSON, {"record": False, "light": light}, keys=keys)
+    return simulate_bedside(options, None, SimulatedPatient(seed, wishes, person=person))
+
+
+def speeds(folder, person, seed, boards):
+    """A calibration that `folder` holds already is used again."""
+    messages = random.Random(seed).sample(conversation(), SENTENCES)
+    for board in boards:
+        keys, _, light = board.partition("/")
+        light = light or "standard"
+        calibrated = folder / f"{person}-{seed}-{load_layout(keys, light).family}"
+        if not calibrated.exists():
+            run(calibrated, person, seed, [], keys, light)
+        with tempfile.TemporaryDirectory() as scratch:
+            home = shutil.copytree(calibrated, Path(scratch, "home"))
+            summary = run(home, person, seed, messages, keys, light)
+            model = Model.load(Profiles(PROFILES).open(_PERSON).model_path)
+        forecast = characters_a_minute(model, light, 1.0)
+        print(
+            f"{person} {seed}, {board}: {60 * sum(map(len, messages)) / summary.seconds:.1f} "
+            f"characters a minute (simulated), forecast {forecast.get(keys, 0):.1f}, "
+            f"recommended {recommended(forecast)}; {summary.selections} selections, "
+            f"{len(summary.said) - len(messages)} unintended utterances"
+            + ("; calibrated again" if summary.calibrated else ""),
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "effort":
+        effort()
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            speeds(Path(folder), sys.argv[1], int(sys.argv[2]), sys.argv[3:])

@@ -3,14 +3,18 @@
 import statistics
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import striate_edge.doctor
+from striate.bedside.boards.catalogue import load_layout
+from striate.bedside.profile import Profiles, Settings
 from striate.bedside.sound.speech import synthesise
+from striate.bedside.writing.view import KeyboardView
 from striate.device.routes import LocalEdge, RemoteEdge, Route
-from striate.display import DisplaySettings
+from striate.display import DisplaySettings, Screen
 from striate.display.check import check_display
+from striate.display.photosensitivity import rate_flicker
 from striate.guardian import sounds
 from striate_edge.doctor.findings import Finding, fault
 from striate_edge.doctor.machine import check_clock, check_storage
@@ -29,15 +33,22 @@ _RESEND_NS = to_ns(0.5)
 _PING_GAP_NS = to_ns(0.01)
 _SLOW_NS = to_ns(0.02)
 _LOOSE_NS = to_ns(0.002)
+_RATED_HZ = 120.0
+"""A display at this rate can show every light."""
 _Answer = TypeVar("_Answer", bound=m.Message)
 
 
 def examine(
-    edge: str | None, display: bool = True, settings: DisplaySettings | None = None
+    edge: str | None,
+    display: bool = True,
+    settings: DisplaySettings | None = None,
+    keys: str | None = None,
+    light: str | None = None,
 ) -> Iterator[Finding]:
-    """Without `edge`, this machine is the edge too."""
+    """Without `edge`, this machine is the edge too. `keys` and `light` name a board to rate."""
     if display:
         yield from (Finding("display", *remark) for remark in check_display(settings))
+    yield check_flicker(keys, light)
     yield _check_voice()
     yield _check_sound()
     if edge is None:
@@ -47,6 +58,23 @@ def examine(
         yield from check_storage()
     with closing(LocalEdge() if edge is None else RemoteEdge(edge)) as route:
         yield from check_link(route, remote=edge is not None)
+
+
+def check_flicker(keys: str | None, light: str | None) -> Finding:
+    """By default of the last person's board, as it is drawn for them."""
+    try:
+        profiles = Profiles()
+        profile = None if keys else profiles.find(profiles.last() or "")
+        own = profile.settings if profile else Settings()
+        own = replace(own, light=light or own.light)
+        layout = profile.layout_of(own) if profile else load_layout(keys or "keyboard", own.light)
+        screen = Screen(width_deg=own.screen_deg) if own.screen_deg else Screen()
+        rating = rate_flicker(KeyboardView(layout, _RATED_HZ, screen, own.contrast))
+    except StriateError as error:
+        return fault("flicker", error, "choose another board")._replace(fatal=False)
+    cure = "for anyone who may be sensitive to flashing light, use --light gentle or --light soft"
+    found = f"the board {layout.name} with {layout.light} light is {rating}"
+    return Finding("flicker", found, "" if rating.within_guidelines else cure)
 
 
 def _check_voice() -> Finding:

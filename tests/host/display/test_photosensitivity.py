@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from striate.bedside.boards.catalogue import load_layout
+from striate.bedside.profile import Profiles, Settings
 from striate.display import SpellerView
 from striate.display.photosensitivity import rate_flicker
+from striate.doctor import check_flicker
 from striate.paradigms import ParadigmError, load_paradigm
 from striate.paradigms.light import burst_codes
 
@@ -35,6 +37,14 @@ def test_a_gentle_keyboard_has_under_a_third_of_the_modulation(light):
     assert gentle.modulation < usual.modulation / 3
     assert gentle.within_guidelines
     assert not usual.within_guidelines
+
+
+def test_the_doctor_rates_the_last_persons_board():
+    assert "--light gentle" in check_flicker(None, None).cure
+    Profiles().open("Bed 4").keep(Settings(keys="needs", light="gentle"))
+    found = check_flicker(None, None)
+    assert (found.level, "needs with gentle light is within" in found.finding) == ("ok", True)
+    assert check_flicker("cvep30", None).level == "warning"
 
 
 def test_burst_codes_are_a_few_short_flashes_a_second_and_never_change():

@@ -115,6 +115,7 @@ def test_preview(striate, tmp_path):
     result = striate("preview", "mosaic112", "--size", "800x480", "-o", path, "--json")
     assert (result["targets"], Picture.open(path).size) == (112, (800, 480))
     assert result["scale"] < 1
+    assert not result["flicker"]["within_guidelines"]
 
 
 def test_without_opengl_there_is_a_message(striate, monkeypatch, tmp_path):

@@ -38,6 +38,11 @@ def command(
         Path | None,
         typer.Option(metavar="FILE", help="Where its report goes; by default first-contact.json."),
     ] = None,
+    keys: Annotated[
+        str | None,
+        typer.Option(metavar="K", help="Rate this board's flicker, not the last person's."),
+    ] = None,
+    light: Annotated[str | None, typer.Option(metavar="L", help="Rate it in this light.")] = None,
     simulate: SimulateFlag = False,
     person: PersonFlag = "typical",
     seed: SeedFlag = 0,
@@ -55,7 +60,7 @@ def command(
     if not first_contact:
         if board or simulate or save:
             raise StriateError("--board, --simulate and --save are for --first-contact: add it")
-        raise typer.Exit(report(examine(edge, not headless, display), json))
+        raise typer.Exit(report(examine(edge, not headless, display, keys, light), json))
     from striate.first_contact.report import likely_amplifier
     from striate.simulation import Participant
 

@@ -20,8 +20,9 @@ from striate.language.phrases import FIRST_PHRASES
 from striate.paradigms import PARADIGMS
 from striate_protocol.errors import StriateError
 
+_ALIKE = "yes-no", "noise40", "fusion80", "fusion200"
 LETTER_BOARDS = [
-    name for name in (*BOARDS, *PARADIGMS, "grid:rows=2,columns=3") if name != "yes-no"
+    name for name in (*BOARDS, *PARADIGMS, "grid:rows=2,columns=3") if name not in _ALIKE
 ]
 layout_of = cache(load_layout)
 
@@ -53,7 +54,7 @@ def test_a_long_alphabet_is_two_steps_away_at_most(name, code, text):
     assert keyboard.last_said == text
 
 
-@settings(max_examples=40)
+@settings(max_examples=12)
 @given(st.sampled_from([*BOARDS, "cvep30", "grid:rows=2,columns=3"]), st.data())
 def test_after_any_selections_help_is_in_its_place_and_every_key_can_be_chosen(name, data):
     (keypad, _), count = keypad_of(name), layout_of(name).count

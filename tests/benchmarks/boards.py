@@ -2,11 +2,12 @@
 
     python -m tests.benchmarks.boards effort
     python -m tests.benchmarks.boards weak 0 keyboard compact two-step
-    python -m tests.benchmarks.boards typical 0 keyboard keyboard/gentle
+    python -m tests.benchmarks.boards typical 0 keyboard keyboard/gentle keyboard-
 
 `effort` counts the selections of a writer who makes no mistake. Otherwise give a kind of person,
-a seed, and boards with their lights. Boards that share a calibration all start from that of the
-first. It needs the sentences of `tests.benchmarks.prediction`.
+a seed, and boards with their lights; a final minus turns prediction off. Boards that share a
+calibration all start from that of the first.
+It needs the sentences of `tests.benchmarks.prediction`.
 """
 
 import os
@@ -14,7 +15,9 @@ import random
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -22,6 +25,7 @@ from striate.bedside.boards.catalogue import load_layout
 from striate.bedside.boards.speed import EFFORTS, characters_a_minute, recommended
 from striate.bedside.flow import FlowOptions
 from striate.bedside.profile import Profiles
+from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keyboard import Keyboard
 from striate.demo.bedside import PROFILES, SimulatedPatient, simulate_bedside
 from striate.demo.gaze import selections_on
@@ -44,32 +48,48 @@ def effort():
         print(f"{name}: {each:.2f} selections a character, {-np.log(priors).mean():.2f} nats each")
 
 
-def run(home, person, seed, wishes, keys, light):
+class Timed(SimulatedPatient):
+    """Timed from the first look at the woken board to the last message."""
+
+    began_host_ns = None
+
+    def offered(self, console, turn):
+        if turn and self.began_host_ns is None:
+            self.began_host_ns = console.host_ns
+        if self.began_host_ns is not None:
+            self.seconds = console.seconds_since(self.began_host_ns)
+        super().offered(console, turn)
+
+
+def run(home, patient, keys, light, predicting=True):
+    """With no wishes it calibrates; else it starts as after a restart, with no short check."""
     os.environ["STRIATE_HOME"] = str(home)
-    options = FlowOptions(_PERSON, {"record": False, "light": light}, keys=keys)
-    return simulate_bedside(options, None, SimulatedPatient(seed, wishes, person=person))
+    changes = {"record": False, "light": light}
+    options = FlowOptions(_PERSON, changes, keys=keys, calibrate=patient.done, unattended=True)
+    with patch("striate.bedside.flow.Composer", partial(Composer, predicting=predicting)):
+        return simulate_bedside(options, None, patient)
 
 
 def speeds(folder, person, seed, boards):
     """A calibration that `folder` holds already is used again."""
     messages = random.Random(seed).sample(conversation(), SENTENCES)
     for board in boards:
-        keys, _, light = board.partition("/")
+        keys, _, light = board.rstrip("-").partition("/")
         light = light or "standard"
         calibrated = folder / f"{person}-{seed}-{load_layout(keys, light).family}"
         if not calibrated.exists():
-            run(calibrated, person, seed, [], keys, light)
+            run(calibrated, Timed(seed, [], person=person), keys, light)
         with tempfile.TemporaryDirectory() as scratch:
             home = shutil.copytree(calibrated, Path(scratch, "home"))
-            summary = run(home, person, seed, messages, keys, light)
+            patient = Timed(seed, messages, person=person)
+            summary = run(home, patient, keys, light, predicting=not board.endswith("-"))
             model = Model.load(Profiles(PROFILES).open(_PERSON).model_path)
         forecast = characters_a_minute(model, light, 1.0)
         print(
-            f"{person} {seed}, {board}: {60 * sum(map(len, messages)) / summary.seconds:.1f} "
+            f"{person} {seed}, {board}: {60 * sum(map(len, messages)) / patient.seconds:.1f} "
             f"characters a minute (simulated), forecast {forecast.get(keys, 0):.1f}, "
             f"recommended {recommended(forecast)}; {summary.selections} selections, "
-            f"{len(summary.said) - len(messages)} unintended utterances"
-            + ("; calibrated again" if summary.calibrated else ""),
+            f"{len(summary.said) - len(messages)} unintended utterances",
             flush=True,
         )
 

@@ -1,7 +1,6 @@
 """How a layout's keys, the message and the status look."""
 
 import math
-import textwrap
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -154,7 +153,8 @@ class KeyboardView(SpellerView):
     def status_line(self, text: str, colour: Colour) -> Text:
         """Up to two lines under the board."""
         width_deg, at_deg = self._bar_deg[0], (0.0, -self._bar_deg[1] / 2 - 1.2)
-        text = textwrap.shorten(text, _STATUS_CHARACTERS, placeholder="…")
+        text = text.replace("\n", " ")
+        text = text if len(text) <= _STATUS_CHARACTERS else text[: _STATUS_CHARACTERS - 1] + "…"
         size_deg = 1.0 if len(text) < _STATUS_CHARACTERS / 3 else 0.75
         return Text(text, at_deg, size_deg, colour, width_deg=width_deg, overflow="wrap")
 

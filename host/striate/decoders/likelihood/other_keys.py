@@ -1,7 +1,8 @@
 """Use a calibration for other keys than it showed, whose responses the fitted model predicts.
 
-The new keys become the memory's first targets. Calibrated keys that are not among them follow:
-the fit still learns from their trials, but the engine gets no template for them.
+The new keys become the memory's first targets. The calibrated keys follow: the fit learns from
+their trials, but the engine gets no template for them. A new key takes over nothing that is
+particular to an old one with the same flicker, as that depends on its place on the screen.
 """
 
 from dataclasses import replace
@@ -35,17 +36,11 @@ def for_keys(model: Model, paradigm: Paradigm, refresh_hz: float) -> Model:
     if not (alike and paradigm.plain and _within_reach(memory.flicker.stimulus, stimulus)):
         raise ModelError("these keys flicker unlike those that were calibrated: calibrate again")
     rows = memory.evidence.rows
-    same = np.abs(old[:, None] - new).max(axis=2) < 1e-4
-    others = np.intersect1d(np.flatnonzero(~same.any(axis=1)), rows.labels)
-    target_of = same.argmax(axis=1)
-    target_of[others] = len(new) + np.arange(len(others))
-    labels = np.where(rows.labels == NO_TARGET, NO_TARGET, target_of[rows.labels])
+    labels = np.where(rows.labels == NO_TARGET, NO_TARGET, len(new) + rows.labels)
     memory = replace(
         memory,
         evidence=replace(memory.evidence, rows=replace(rows, labels=labels)),
-        flicker=replace(
-            memory.flicker, stimulus=_stimulus(stimulus, np.vstack([new, old[others]]))
-        ),
+        flicker=replace(memory.flicker, stimulus=_stimulus(stimulus, np.vstack([new, old]))),
     )
     info = structs.replace(model.info, target_labels=paradigm.labels, paradigm=paradigm.spec)
     return Adapter(Model(info, model.arrays | memory.arrays())).refitted()

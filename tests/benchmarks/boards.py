@@ -2,12 +2,13 @@
 
     python -m tests.benchmarks.boards effort
     python -m tests.benchmarks.boards weak 0 keyboard compact two-step
-    python -m tests.benchmarks.boards typical 0 keyboard keyboard/gentle keyboard-
+    python -m tests.benchmarks.boards --quick typical 0 keyboard keyboard/gentle keyboard-
 
 `effort` counts the selections of a writer who makes no mistake. Otherwise give a kind of person,
 a seed, and boards with their lights; a final minus turns prediction off. Boards that share a
 calibration all start from that of the first.
-It needs the sentences of `tests.benchmarks.prediction`.
+With `--quick` that is two blocks with no display or edge,
+and there are two sentences, not three. It needs the sentences of `tests.benchmarks.prediction`.
 """
 
 import os
@@ -24,16 +25,21 @@ import numpy as np
 from striate.bedside.boards.catalogue import load_layout
 from striate.bedside.boards.speed import EFFORTS, characters_a_minute, recommended
 from striate.bedside.flow import FlowOptions
-from striate.bedside.profile import Profiles
+from striate.bedside.profile import Profiles, Settings
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keyboard import Keyboard
+from striate.decoders import train
 from striate.demo.bedside import PROFILES, SimulatedPatient, simulate_bedside
 from striate.demo.gaze import selections_on
 from striate.language import ENGLISH, Predictor, english
+from striate.selection import training_settings
+from striate.simulation import Participant
+from striate.simulation.recording import simulate_recording
 from striate_protocol.model import Model
 from tests.benchmarks.prediction import conversation
 
 SENTENCES = 3
+QUICK_BLOCKS = 2
 _PERSON = "Simulated"
 
 
@@ -70,14 +76,26 @@ def run(home, patient, keys, light, predicting=True):
         return simulate_bedside(options, None, patient)
 
 
-def speeds(folder, person, seed, boards):
+def calibrate_quickly(home, person, seed, keys, light):
+    os.environ["STRIATE_HOME"] = str(home)
+    profile = Profiles(PROFILES).open(_PERSON)
+    profile.keep(Settings(keys=keys, light=light))
+    paradigm = profile.layout.paradigm
+    participant = Participant(seed, paradigm.calibration.electrodes, person=person)
+    recording = simulate_recording(paradigm, participant, QUICK_BLOCKS, stimulus_s=2.0)
+    train(recording, training_settings()).save(profile.model_path)
+
+
+def speeds(folder, person, seed, boards, quick=False):
     """A calibration that `folder` holds already is used again."""
-    messages = random.Random(seed).sample(conversation(), SENTENCES)
+    messages = random.Random(seed).sample(conversation(), SENTENCES)[: 2 if quick else None]
     for board in boards:
         keys, _, light = board.rstrip("-").partition("/")
         light = light or "standard"
         calibrated = folder / f"{person}-{seed}-{load_layout(keys, light).family}"
-        if not calibrated.exists():
+        if quick and not calibrated.exists():
+            calibrate_quickly(calibrated, person, seed, keys, light)
+        elif not calibrated.exists():
             run(calibrated, Timed(seed, [], person=person), keys, light)
         with tempfile.TemporaryDirectory() as scratch:
             home = shutil.copytree(calibrated, Path(scratch, "home"))
@@ -99,4 +117,5 @@ if __name__ == "__main__":
         effort()
     else:
         with tempfile.TemporaryDirectory() as folder:
-            speeds(Path(folder), sys.argv[1], int(sys.argv[2]), sys.argv[3:])
+            person, seed, *boards = (word for word in sys.argv[1:] if word != "--quick")
+            speeds(Path(folder), person, int(seed), boards, "--quick" in sys.argv)

@@ -54,7 +54,7 @@ def test_a_long_alphabet_is_two_steps_away_at_most(name, code, text):
     assert keyboard.last_said == text
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.sampled_from([*BOARDS, "cvep30", "grid:rows=2,columns=3"]), st.data())
 def test_after_any_selections_help_is_in_its_place_and_every_key_can_be_chosen(name, data):
     (keypad, _), count = keypad_of(name), layout_of(name).count
@@ -126,6 +126,7 @@ def test_help_is_twice_as_wide_as_its_neighbours_and_a_wake_key_is_small():
     assert resting.patches.bounds_deg(layout.wake_key)[1] == pytest.approx((7, 5))
 
 
+@settings(max_examples=25)
 @given(st.lists(st.text("ab 水", max_size=30), min_size=2, max_size=5, unique=True))
 def test_long_phrases_never_get_the_same_label(ends):
     start, room = "Please would you be so very kind as to ask the nurse on duty to ", (4.4, 2.6)

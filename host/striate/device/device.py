@@ -223,9 +223,7 @@ class Device:
 
     def poll(self, timeout_s: float = 0.0) -> list[Event]:
         """What has happened since the last call. With a timeout, wait for something to."""
-        self._link_thread.wait_for(lambda: self._link_thread.protocol.inbox.events, timeout_s)
-        with self._link_thread.held() as protocol:
-            return protocol.inbox.take()
+        return self._link_thread.poll(timeout_s)
 
     def _await(self, batch: RequestBatch) -> None:
         """A long upload may take any time, as long as it moves."""

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from striate.device.events import Event
 from striate.device.host_protocol import EdgeSilent, HostProtocol
 from striate.device.routes import DrivenRoute, LocalEdge, Route
 from striate_protocol.clock import NS_PER_S, to_ns
@@ -15,6 +16,7 @@ from striate_protocol.version import MAJOR, MINOR, check_version
 
 _REDIAL_NS = to_ns(0.25)
 _DRIVEN_STEP_NS = to_ns(0.01)
+_ASIDE_S = 0.05
 _CLOSED = "the device is closed"
 
 
@@ -22,7 +24,8 @@ class LinkThread:
     """Runs in a thread of its own, or for a `DrivenRoute` whenever the caller waits.
 
     The thread stamps the clock exchange as it arrives, not at the next frame, and keeps the link
-    alive while the caller is busy. Use `protocol` only inside `with link_thread.held()`.
+    alive while the caller is busy. A caller that polls reads the link itself, so that no answer
+    waits for one thread to wake another. Use `protocol` only inside `with link_thread.held()`.
     """
 
     def __init__(self, route: Route) -> None:
@@ -35,6 +38,7 @@ class LinkThread:
         self._connection: Connection | None = None
         self._redial_ns = self._clock.now_ns()
         self._changed = threading.Condition()
+        self._caller_reads = False
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="striate-device", daemon=True)
         if self._driven is None:
@@ -62,6 +66,20 @@ class LinkThread:
                 return bool(condition())
             self._clock.sleep_until(min(deadline_ns, now_ns + _DRIVEN_STEP_NS))
 
+    def poll(self, timeout_s: float) -> list[Event]:
+        """The events that have come, after waiting up to `timeout_s` for the first."""
+        inbox = self.protocol.inbox
+        deadline_ns = self._clock.now_ns() + to_ns(timeout_s)
+        with self._changed:
+            if self._driven is None and not self._caller_reads:
+                self._read_until(deadline_ns)
+                if inbox.events:
+                    return inbox.take()
+        left_s = max(0, deadline_ns - self._clock.now_ns()) / NS_PER_S
+        self.wait_for(lambda: inbox.events, timeout_s if self._driven else left_s)
+        with self.held():
+            return inbox.take()
+
     def close(self) -> None:
         self._closing.set()
         if self._thread.is_alive():
@@ -75,14 +93,39 @@ class LinkThread:
             while not self._closing.is_set():
                 try:
                     self._turn()
-                except Exception as error:  # a fault of ours costs one link, and not the thread
-                    with self._changed:
-                        self._give_up(
-                            StriateError(f"the link failed ({error!r}) and is made again")
-                        )
+                except Exception as error:
+                    self._survive(error)
         finally:
             with self._changed:
                 self._give_up(StriateError(_CLOSED))
+
+    def _survive(self, error: Exception) -> None:
+        """A fault of ours costs one link, and neither the thread nor the caller."""
+        with self._changed:
+            self._give_up(StriateError(f"the link failed ({error!r}) and is made again"))
+
+    def _read_until(self, deadline_ns: int) -> None:
+        """Do the thread's work until there is an event, the time is up or the link is gone."""
+        self._caller_reads = True
+        try:
+            while connection := self._connection:
+                if self._exchange():
+                    self._changed.notify_all()
+                now_ns = self._clock.now_ns()
+                if self.protocol.inbox.events or now_ns >= deadline_ns:
+                    break
+                wake_ns = min(self.protocol.ping(now_ns), deadline_ns)
+                self._flush()
+                self._changed.release()
+                try:
+                    wait([connection.link], (wake_ns - now_ns) / NS_PER_S)
+                finally:
+                    self._changed.acquire()
+            self._flush()
+        except Exception as error:
+            self._survive(error)
+        finally:
+            self._caller_reads = False
 
     def _turn(self) -> None:
         if (link := self._link()) is None:
@@ -92,8 +135,12 @@ class LinkThread:
             next_ns = protocol.ping(self._clock.now_ns())
         wait([link], (next_ns - self._clock.now_ns()) / NS_PER_S)
         with self.held():
-            self._exchange()
-            self._changed.notify_all()
+            if not self._caller_reads:
+                self._exchange()
+                self._changed.notify_all()
+                return
+        while self._caller_reads and not self._closing.wait(_ASIDE_S):
+            continue
 
     def _drive(self, route: DrivenRoute) -> None:
         """Take turns with the edge until nothing more is said."""

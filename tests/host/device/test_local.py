@@ -112,3 +112,23 @@ def test_a_hung_edge_and_a_failed_link_thread_are_both_replaced(monkeypatch):
         protocol.receive = fail
         assert failed.wait(60)
         assert first_answer(device, 1) == 1
+
+
+def test_a_caller_that_waits_reads_the_link_itself_and_outlives_a_fault_there():
+    with Device.local() as device:
+        device.configure(BoardSettings("simulated", CHANNELS))
+        device.upload(model(), 60)
+        protocol, readers = device._link_thread.protocol, []
+
+        def fail_in_the_caller(message, now_ns):
+            if threading.current_thread() is threading.main_thread():
+                del protocol.receive
+                readers.append("caller")
+                raise KeyError("a bug")
+            type(protocol).receive(protocol, message, now_ns)
+
+        protocol.receive = fail_in_the_caller
+        for _ in range(100):
+            if not readers:
+                device.poll(0.3)
+        assert readers and first_answer(device, 1) == 1

@@ -48,6 +48,7 @@ void striate_branch_load(branch *self, loader *from, const references *refs, int
     self->kind = (branch_kind)striate_load_int(from, "kind", CORRELATION, CANONICAL);
     self->power = (branch_power)striate_load_int(from, "power", SIGNED, SIGNED_SQUARE);
     striate_spatial_load(&self->path, from, inputs, latency, end);
+    self->path.fir.soon = &self->soon;
     if (self->kind == PROJECTED || self->kind == CANONICAL)
         load_references(self, from, refs, latency);
     if (self->kind == CANONICAL) {
@@ -70,14 +71,15 @@ void striate_branch_restart(branch *self) {
 }
 
 /* `out` = the running products with the references + those of rows [summed, last) of z. */
-static void add_products(const branch *self, int last, float *out) {
+static void add_products(branch *self, int last, float *out) {
     const float *z = self->path.z;
     int components = self->path.components, first = self->summed;
     if (self->folded)
         striate_mirror_add(&self->refs->mirror, z, components, first, last, self->products, out,
-                           self->folded);
+                           self->folded, &self->soon);
     else
-        striate_references_add(self->refs, z, components, first, last, self->products, out);
+        striate_references_add(self->refs, z, components, first, last, self->products, out,
+                               &self->soon);
 }
 
 /* Writes the coordinates of the first `rows` of z. Returns whether they are in mirrored form. */
@@ -86,7 +88,7 @@ static bool find_coordinates(branch *self, int rows, const float *whitener) {
     bool mirrored = self->folded && rows == path->length;
     if (self->folded && !mirrored)
         striate_references_add(self->refs, path->z, path->components, 0, rows, NULL,
-                               self->coordinates);
+                               self->coordinates, NULL);
     else
         add_products(self, rows, self->coordinates);
     striate_references_whiten(self->refs, whitener, self->coordinates, path->components);
@@ -98,7 +100,7 @@ void striate_branch_filter(branch *self, const float *epoch, int end) {
     striate_spatial_advance(&self->path, epoch, end);
 }
 
-void striate_branch_sum_references(branch *self) {
+static void sum_references(branch *self) {
     const spatial_path *path = &self->path;
     int fresh = path->settled - self->summed;
     if (!self->refs || !fresh) return;
@@ -108,7 +110,11 @@ void striate_branch_sum_references(branch *self) {
     self->summed = path->settled;
 }
 
-void striate_branch_sum_templates(branch *self) {
+void striate_branch_advance(branch *self, const float *epoch, int end) {
+    self->soon = striate_templates_ahead(&self->templates, end - self->path.start);
+    striate_branch_filter(self, epoch, end);
+    sum_references(self);
+    self->soon = (lookahead){0};
     if (self->kind != CANONICAL)
         striate_templates_add(&self->templates, self->path.z, self->path.settled);
 }
@@ -155,22 +161,23 @@ static void correlate(branch *self, int rows, const float *whitener, float *scor
 
 void striate_branch_likelihoods(const branch *self, const float *products, int rows, float *scores) {
     int targets = self->targets, varying = self->templates.rows - targets;
-    memmove(scores, products, (size_t)targets * sizeof *scores);
+    if (scores != products) memcpy(scores, products, (size_t)targets * sizeof *scores);
     for (int first = 0; first < varying; first += targets) {
         const float *weights = self->squares + (rows - 1) * varying + first;
         const float *along = products + targets + first;
         for (int k = 0; k < targets; k++) scores[k] += weights[k] * along[k] * along[k];
     }
-    float noise = self->noise;
-    for (int k = 0; noise > 1 && k < targets; k++) scores[k] /= noise;
+    float scale = 1 / self->noise;
+    if (self->noise > 1)
+        for (int k = 0; k < targets; k++) scores[k] *= scale;
 }
 
-static void weigh_evidence(branch *self, int rows, float *scores) {
-    const spatial_path *path = &self->path;
-    const float *products = striate_templates_read(&self->templates, path->z, rows);
-    int count = rows * path->components;
+void striate_branch_close(branch *self) {
+    spatial_path *path = &self->path;
+    int count = (path->filtered - path->start) * path->components;
+    /* The last rows see zeros where later samples will be, so they stay out of the sums. */
+    striate_spatial_close(path);
     if (self->robust) self->noise = sum_of_squares(path->kernel, path->z, count) / (float)count;
-    striate_branch_likelihoods(self, products, rows, scores);
 }
 
 static void correlate_canonically(branch *self, int rows, const float *whitener, float *scores) {
@@ -183,10 +190,10 @@ static void correlate_canonically(branch *self, int rows, const float *whitener,
 void striate_branch_score(branch *self, const float *whitener, float *scores) {
     spatial_path *path = &self->path;
     int rows = path->filtered - path->start;
-    /* The last rows see zeros where later samples will be, so they stay out of the sums. */
-    striate_spatial_close(path);
+    striate_branch_close(self);
     if (self->kind == LIKELIHOOD)
-        weigh_evidence(self, rows, scores);
+        striate_branch_likelihoods(self, striate_templates_read(&self->templates, path->z, rows),
+                                   rows, scores);
     else if (self->kind == CANONICAL)
         correlate_canonically(self, rows, whitener, scores);
     else

@@ -18,6 +18,7 @@ typedef struct {
 
     templates templates; /* all but CANONICAL */
     const float *norms;  /* (length, targets) of the templates, for the correlations */
+    lookahead soon;      /* the templates, which are fetched while the filters run */
     bool has_common;     /* template rows after the targets' add to the trial's energy */
 
     const float *squares; /* LIKELIHOOD: (length, rows after the targets') weights, or NULL */
@@ -43,14 +44,16 @@ void striate_branch_restart(branch *self);
  * lies behind, or the band is zero-phase, this starts over. */
 void striate_branch_filter(branch *self, const float *epoch, int end);
 
-/* Each adds the settled components to one of the running sums. */
-void striate_branch_sum_references(branch *self);
-void striate_branch_sum_templates(branch *self);
+/* `filter`, and then adds the settled components to the running sums. */
+void striate_branch_advance(branch *self, const float *epoch, int end);
 
-/* After those three, writes (targets) scores for the window up to `end`. `whitener` must fit it. */
+/* Writes the last components as if the window ended here, and measures the noise. */
+void striate_branch_close(branch *self);
+
+/* After `advance`, writes (targets) scores for the window up to `end`. `whitener` must fit it. */
 void striate_branch_score(branch *self, const float *whitener, float *scores);
 
-/* LIKELIHOOD, after `score`: the (targets) scores of products that span `rows` template samples.
+/* LIKELIHOOD, after `close`: the (targets) scores of products that span `rows` template samples.
  * `scores` may be `products`. */
 void striate_branch_likelihoods(const branch *self, const float *products, int rows, float *scores);
 

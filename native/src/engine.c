@@ -125,19 +125,27 @@ static bool lost_a_channel(const striate_engine *self, int end) {
     return false;
 }
 
-/* Writes the scores of a window. Returns 0, or the outcome that stands in the way. */
+/* Gathers a window. Returns 0, or the outcome that stands in the way. */
+static int check(striate_engine *self, int window) {
+    int end = self->info.latency + window, fault = gather(self, end);
+    return !fault && self->least_steps && lost_a_channel(self, end) ? STRIATE_FLAT : fault;
+}
+
+/* Writes the scores of a window. Returns as `check`. */
 static int score(striate_engine *self, int window, int checkpoint, float *scores) {
-    int latency = self->info.latency, fault = gather(self, latency + window);
+    int latency = self->info.latency, fault = check(self, window);
     if (fault) return fault;
-    if (self->least_steps && lost_a_channel(self, latency + window)) return STRIATE_FLAT;
     bool finite =
         striate_fusion_score(&self->fusion, self->epoch, latency, window, checkpoint, scores);
     return finite ? 0 : STRIATE_DAMAGED;
 }
 
 static void stop_or_go_on(striate_engine *self, int checkpoint) {
-    verdict found = self->weighed ? striate_weighing_judge(&self->weighing, &self->fusion, checkpoint)
-                                  : striate_head_judge(&self->head, self->series, checkpoint);
+    int end = self->info.latency + self->info.checkpoints[checkpoint];
+    verdict found =
+        self->weighed
+            ? striate_weighing_judge(&self->weighing, &self->fusion, self->epoch, end, checkpoint)
+            : striate_head_judge(&self->head, self->series, checkpoint);
     bool last = checkpoint == self->info.checkpoint_count - 1;
     bool sure = self->thresholds ? found.confidence >= self->thresholds[checkpoint] : last;
     if (self->weighed) {
@@ -158,8 +166,9 @@ static void stop_or_go_on(striate_engine *self, int checkpoint) {
 
 /* Scores the next checkpoint, and judges it if the trial is still open. Returns as `score`. */
 static int pass_checkpoint(striate_engine *self) {
-    int m = self->passed;
-    int fault = score(self, self->info.checkpoints[m], m, self->series + m * self->info.columns);
+    int m = self->passed, window = self->info.checkpoints[m];
+    int fault = self->weighed ? check(self, window)
+                              : score(self, window, m, self->series + m * self->info.columns);
     bool open = self->state.outcome == STRIATE_PENDING;
     if (fault) {
         if (open) self->state.outcome = fault;
@@ -178,7 +187,10 @@ static void advance(striate_engine *self) {
     state->next_sample = from->origin + from->received;
     state->due_sample = -1;
     if (state->outcome != STRIATE_PENDING) return;
-    striate_fusion_advance(&self->fusion, self->epoch, self->gathered);
+    if (self->weighed)
+        striate_weighing_advance(&self->weighing, &self->fusion, self->epoch, self->gathered);
+    else
+        striate_fusion_advance(&self->fusion, self->epoch, self->gathered);
     int64_t last = self->onset.base + self->info.latency + self->info.checkpoints[self->passed] - 1;
     state->due_sample = from->origin + last * from->decimation + 1;
 }

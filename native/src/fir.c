@@ -89,7 +89,8 @@ static spatial_job job_for(const fir *self, const float *x, int rows, float *out
                          .group_stride = group_stride(self),
                          .groups = groups(self),
                          .out = out,
- .rows = rows};
+ .rows = rows,
+                         .soon = self->soon};
 }
 
 static void run_directly(const fir *self, const float *x, int rows, float *z) {

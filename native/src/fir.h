@@ -14,6 +14,7 @@ typedef struct {
     int step;     /* rows of z are computed this many at a time */
     float *weights;
     float *evaluated; /* Toom-Cook only: x at the points, then its products with the weights */
+    lookahead *soon; /* for the kernel, or NULL */
 } fir;
 
 /* Reads the array "filters", and multiplies it by `gain`. */

@@ -36,14 +36,9 @@ void striate_fusion_restart(fusion *self) {
     for (int b = 0; b < self->branch_count; b++) striate_branch_restart(&self->branches[b]);
 }
 
-/* Step by step for all branches, so that what they share is still in the cache: first the trial's
- * samples, then the references. The templates, which would push both out, come last. */
 static void sum_up(fusion *self, const float *epoch, int end, bool closed) {
-    branch *all = self->branches;
-    for (int b = 0; b < self->branch_count; b++)
-        if (closed || !all[b].path.zero_phase) striate_branch_filter(&all[b], epoch, end);
-    for (int b = 0; b < self->branch_count; b++) striate_branch_sum_references(&all[b]);
-    for (int b = 0; b < self->branch_count; b++) striate_branch_sum_templates(&all[b]);
+    for (branch *one = self->branches; one < self->branches + self->branch_count; one++)
+        if (closed || !one->path.zero_phase) striate_branch_advance(one, epoch, end);
 }
 
 void striate_fusion_advance(fusion *self, const float *epoch, int end) {

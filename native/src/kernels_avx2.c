@@ -97,6 +97,7 @@ KERNEL void filter_double(const section *by, double *state, double *signal, int 
 
 typedef __m256 vector;
 TILE vector add_times(vector a, float k, vector b) { return _mm256_fmadd_ps(_mm256_set1_ps(k), b, a); }
+#include "masses.h"
 #include "toom_evaluate.h"
 
 /* One load repeats two neighbouring channels across a vector, to meet their weights for a group
@@ -106,9 +107,11 @@ TILE void spatial_tile(const spatial_job *job, int row, int group, int rows, int
     EACH(r, rows) EACH(g, groups) sums[r][g] = _mm256_setzero_ps();
     ptrdiff_t stride = job->x_stride, group_stride = job->group_stride;
     const float *w = job->weights + group * group_stride;
+    uintptr_t next = job->soon ? job->soon->next : 0, step = lookahead_step(job->soon);
     for (int d = 0; d < job->taps; d++) {
         const float *x = job->x + (row + d) * stride;
-        for (const float *end = x + job->channels; x < end; x += 2, w += 8) {
+        for (const float *end = x + job->channels; x < end; x += 2, w += 8, next += groups * step) {
+            if (step) EACH(g, groups) __builtin_prefetch((const void *)(next + g * step), 0, 2);
             __m256 weights[2];
             EACH(g, groups) weights[g] = _mm256_loadu_ps(w + g * group_stride);
             EACH(r, rows) {
@@ -119,6 +122,7 @@ TILE void spatial_tile(const spatial_job *job, int row, int group, int rows, int
             }
         }
     }
+    if (step) job->soon->next = next;
     EACH(r, rows) EACH(g, groups) {
         __m128 low = _mm256_castps256_ps128(sums[r][g]), high = _mm256_extractf128_ps(sums[r][g], 1);
         float *out = job->out + ((row + r) * job->groups + group + g) * GROUP;
@@ -147,7 +151,9 @@ TILE void product_tile(const product_job *job, int row, int panel, int rows, int
     if (job->start)
         EACH(r, rows) EACH(v, vectors) sums[r][v] = _mm256_loadu_ps(job->start + at + r * width + 8 * v);
     const float *a = job->a + row, *b = job->b + panel * apart;
-    for (ptrdiff_t d = 0; d < job->depth; d++) {
+    uintptr_t next = job->soon ? job->soon->next : 0, step = lookahead_step(job->soon);
+    for (ptrdiff_t d = 0; d < job->depth; d++, next += step) {
+        if (step) __builtin_prefetch((const void *)next, 0, 2);
         __m256 columns[9];
         EACH(v, vectors) columns[v] = _mm256_loadu_ps(b + v / 3 * apart + d * b_stride + v % 3 * 8);
         EACH(r, rows) {
@@ -155,6 +161,7 @@ TILE void product_tile(const product_job *job, int row, int panel, int rows, int
             EACH(v, vectors) sums[r][v] = _mm256_fmadd_ps(value, columns[v], sums[r][v]);
         }
     }
+    if (step) job->soon->next = next;
     float *out = job->out + at;
     EACH(r, rows) EACH(v, vectors) _mm256_storeu_ps(out + r * width + 8 * v, sums[r][v]);
 }
@@ -256,21 +263,50 @@ KERNEL void column_dots(const float *a, const float *b, int stride, int depth, i
     for (; j < width; j += 8) column_dots_tile(a + j, b + j, stride, depth, out + j, 1);
 }
 
-/* Asks the processor itself, as `__builtin_cpu_supports` needs a library that Zig does not link. */
-static bool supported(void) {
-    unsigned eax, ebx, ecx, edx, needed = bit_FMA | bit_OSXSAVE | bit_AVX;
-    if (!__get_cpuid(1, &eax, &ebx, &ecx, &edx) || (ecx & needed) != needed) return false;
-    __asm__ volatile("xgetbv" : "=a"(eax), "=d"(edx) : "c"(0));
-    bool registers_saved = (eax & 6) == 6; /* by the operating system, between threads */
-    return registers_saved && __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && (ebx & bit_AVX2);
+static void widened_filter(const monic_section *by, float *state, const float *in, float *out,
+                           int rows, int width) {
+    (width > 24 ? striate_avx512_filter : filter)(by, state, in, out, rows, width);
 }
 
-const kernel_table *striate_avx2_kernel(void) {
-    static const kernel_table table = {
-        "avx2", 2, transpose, filter, filter_double, evaluate, spatial, product, match, column_dots,
+static void widened_spatial(const spatial_job *job) {
+    int done = job->groups > 1 ? job->rows - job->rows % SPATIAL_ROWS : 0;
+    if (done) striate_avx512_spatial(job);
+    if (done == job->rows) return;
+    spatial_job rest = *job;
+    rest.x += done * job->x_stride;
+    rest.out += done * job->groups * GROUP;
+    rest.rows -= done;
+    spatial(&rest);
+}
+
+static void widened_product(const product_job *job) {
+    (job->rows % MOST_TILE_ROWS ? product : striate_avx512_product)(job);
+}
+
+/* The bits of the widest vectors, or 0 without AVX2 and FMA. It asks the processor itself, as
+ * `__builtin_cpu_supports` needs a library that Zig does not link. */
+static int vector_bits(void) {
+    unsigned eax, ebx, ecx, edx, saved, needed = bit_FMA | bit_OSXSAVE | bit_AVX;
+    if (!__get_cpuid(1, &eax, &ebx, &ecx, &edx) || (ecx & needed) != needed) return 0;
+    /* Which registers the operating system saves between threads. */
+    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
+    if ((saved & 6) != 6 || !__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx)) return 0;
+    if (!(ebx & bit_AVX2)) return 0;
+    return (saved & 0xe0) == 0xe0 && (ebx & bit_AVX512F) && (ebx & bit_AVX512DQ) ? 512 : 256;
+}
+
+const kernel_table *striate_avx2_kernel(bool widened) {
+    static const kernel_table narrow = {
+        "avx2", 2, 4, transpose, filter, filter_double, evaluate, spatial, product,
+        match, column_dots, masses,
     };
-    return supported() ? &table : NULL;
+    static const kernel_table wide = {
+        "avx2", 2, MOST_TILE_ROWS, transpose, widened_filter, filter_double, evaluate,
+        widened_spatial, widened_product, match, column_dots, masses,
+    };
+    int bits = vector_bits();
+    return !bits ? NULL : bits == 512 && widened ? &wide : &narrow;
 }
 #else
-const kernel_table *striate_avx2_kernel(void) { return NULL; }
+const kernel_table *striate_avx2_kernel(bool widened) { return (void)widened, NULL; }
 #endif

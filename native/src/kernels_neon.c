@@ -80,6 +80,7 @@ static void filter_double(const section *by, double *state, double *signal, int 
 #define KERNEL static
 typedef float32x4_t vector;
 TILE vector add_times(vector a, float k, vector b) { return vfmaq_n_f32(a, b, k); }
+#include "masses.h"
 #include "toom_evaluate.h"
 
 TILE void spatial_tile(const spatial_job *job, int row, int group, int rows, int groups) {
@@ -210,7 +211,8 @@ static void column_dots(const float *a, const float *b, int stride, int depth, i
 
 const kernel_table *striate_neon_kernel(void) {
     static const kernel_table table = {
-        "neon", 1, transpose, filter, filter_double, evaluate, spatial, product, match, column_dots,
+        "neon", 1, 4, transpose, filter, filter_double, evaluate, spatial, product,
+        match, column_dots, masses,
     };
     return &table;
 }

@@ -49,6 +49,7 @@ static void filter_double(const section *by, double *state, double *signal, int 
 #define KERNEL static
 typedef float vector;
 static vector add_times(vector a, float k, vector b) { return a + k * b; }
+#include "masses.h"
 #include "toom_evaluate.h"
 
 static void spatial(const spatial_job *job) {
@@ -120,7 +121,8 @@ static void column_dots(const float *a, const float *b, int stride, int depth, i
 
 const kernel_table *striate_portable_kernel(void) {
     static const kernel_table table = {
-        "portable", 1, transpose, filter, filter_double, evaluate, spatial, product, match, column_dots,
+        "portable", 1, 1, transpose, filter, filter_double, evaluate, spatial, product,
+        match, column_dots, masses,
     };
     return &table;
 }

@@ -3,92 +3,154 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_LAGS = 2 * MAX_SHIFT + LAG_TAPS, BLOCK = 8 };
+enum {
+    MAX_LAGS = 2 * MAX_SHIFT + LAG_TAPS + MOST_TILE_ROWS,
+    STRIP = 2 * PANEL, /* templates that stay in the cache while all lags pass over them */
+    FEWEST_ROWS = 12,  /* of z in one pass, unless the window closes, */
+    MOST_ROWS = 64,    /* and the most */
+};
 
 void striate_lags_load(lags *self, loader *from, const branch *of) {
-    int width = of->templates.width;
+    int width = of->templates.width, span = MOST_ROWS + MOST_TILE_ROWS;
     self->sums = striate_reserve(from, MAX_LAGS * width, sizeof(float));
     self->products = striate_reserve(from, MAX_LAGS * width, sizeof(float));
-    self->delayed = striate_reserve(from, BLOCK * of->path.components * MAX_LAGS, sizeof(float));
+    self->delayed = striate_reserve(from, span * of->path.components * MOST_TILE_ROWS, sizeof(float));
     self->shifted = striate_reserve(from, width, sizeof(float));
 }
 
 static int first_tap(double shift) { return (int)floor(shift) - (LAG_TAPS / 2 - 1); }
 
-static size_t bytes(const lags *self, const branch *of) {
-    return (size_t)(self->count * of->templates.width) * sizeof(float);
+/* The lags in `sums`: whole tiles. */
+static int kept(const lags *self, const branch *of) {
+    return round_up(self->count, of->templates.kernel->tile_rows);
+}
+
+static void clear(lags *self, const branch *of) {
+    self->summed = 0;
+    memset(self->sums, 0, (size_t)(kept(self, of) * of->templates.width) * sizeof(float));
 }
 
 void striate_lags_restart(lags *self, const branch *of, double least, double most) {
     self->first = first_tap(least);
     self->count = first_tap(most) + LAG_TAPS - self->first;
-    self->summed = 0;
-    memset(self->sums, 0, bytes(self, of));
+    clear(self, of);
 }
 
-/* out[lag] += template[t] * z[t + lag] for t in [begin, end), where z has `rows` samples. */
-static void add_products(lags *self, const branch *of, int begin, int end, int rows, float *out) {
-    const templates *with = &of->templates;
-    int components = with->components;
-    for (int first = begin; first < end; first += BLOCK) {
-        int last = smaller(first + BLOCK, end);
-        float *a = self->delayed;
-        for (int t = first; t < last; t++)
-            for (int c = 0; c < components; c++)
-                for (int at = t + self->first; at < t + self->first + self->count; at++)
-                    *a++ = at >= 0 && at < rows ? of->path.z[at * components + c] : 0;
-        with->kernel->product(&(product_job){.a = self->delayed,
-                                             .rows = self->count,
-                                             .depth = (last - first) * components,
-                                             .b = with->exact + first * components * PANEL,
-                                             .panel_stride = with->length * components * PANEL,
-                                             .depth_stride = PANEL,
-                                             .panels = with->width / PANEL,
-                                             .start = out,
-                                             .out = out});
+/* delayed[i][c][r] = z[begin + i + r - (tile - 1)][c], with zeros for rows outside [begin, end). */
+static void delay(lags *self, const spatial_path *path, int begin, int end, int tile) {
+    int components = path->components, count = (end - begin) * components;
+    const float *z = path->z + begin * components;
+    memset(self->delayed, 0, (size_t)((count + (tile - 1) * components) * tile) * sizeof(float));
+    for (int r = 0; r < tile; r++) {
+        float *column = self->delayed + (tile - 1 - r) * components * tile + r;
+        for (int i = 0; i < count; i++) column[i * tile] = z[i];
     }
 }
 
-/* The offsets are running sums, so those of the template samples in the window are a difference. */
-static void add_offsets(const templates *with, int lag, int rows, float *out) {
-    int begin = larger(0, -lag), end = smaller(rows - lag, with->length);
-    if (!with->offsets || end <= begin) return;
-    for (int r = 0; r < with->rows; r++) out[r] += with->offsets[(end - 1) * with->rows + r];
-    for (int r = 0; begin && r < with->rows; r++) out[r] -= with->offsets[(begin - 1) * with->rows + r];
+/* Where the templates' samples [from, to) lie for the panel that begins at `row`. */
+static lookahead samples_of(const templates *with, int row, int from, int to) {
+    if (row >= with->width) return (lookahead){0};
+    const float *panel = with->exact + (ptrdiff_t)row * with->length * with->components;
+    int each = with->components * PANEL;
+    return (lookahead){(uintptr_t)(panel + smaller(larger(from, 0), with->length) * each),
+                       (uintptr_t)(panel + smaller(larger(to, 0), with->length) * each),
+                       CACHE_LINE / 2};
+}
+
+/* sums[lag] += z[u] * template[u - lag] for u in [begin, end). The lags of a tile share their
+ * template samples, and meet zeros at the ends, which leave a sum exactly as it was. */
+static void add_rows(lags *self, const branch *of, int begin, int end) {
+    const templates *with = &of->templates;
+    int components = with->components, tile = with->kernel->tile_rows, count = kept(self, of);
+    delay(self, &of->path, begin, end, tile);
+    for (int row = 0; row < with->width; row += STRIP) {
+        int strip = smaller(STRIP, with->width - row), oldest = begin - self->first - count + 1;
+        lookahead next[] = {samples_of(with, row + STRIP, oldest, end - self->first),
+                            samples_of(with, row + STRIP + PANEL, oldest, end - self->first)};
+        for (int i = count - tile; i >= 0; i -= tile) {
+            int origin = begin - (self->first + i) - (tile - 1);
+            int from = larger(origin, 0), to = smaller(end - (self->first + i), with->length);
+            if (to <= from) continue;
+            float *sums = self->sums + row * count + i * strip;
+            with->kernel->product(&(product_job){
+                .a = self->delayed + (from - origin) * components * tile,
+                .rows = tile,
+                .depth = (to - from) * components,
+                .b = with->exact + ((ptrdiff_t)row * with->length + from * PANEL) * components,
+                .panel_stride = with->length * components * PANEL,
+                .depth_stride = PANEL,
+                .panels = strip / PANEL,
+                .start = sums,
+                .out = sums,
+                .soon = next + (next[0].next >= next[0].end)});
+        }
+    }
+}
+
+static void add_up_to(lags *self, const branch *of, int rows) {
+    for (int end; self->summed < rows; self->summed = end)
+        add_rows(self, of, self->summed, end = smaller(rows, self->summed + MOST_ROWS));
 }
 
 void striate_lags_advance(lags *self, const branch *of) {
+    if (!of->path.zero_phase && of->path.settled - self->summed >= FEWEST_ROWS)
+        add_up_to(self, of, of->path.settled);
+}
+
+/* The offsets are running sums, so those of the template samples in the window are a difference. */
+static void add_offsets(const templates *with, int lag, int rows, float *restrict out) {
+    int begin = larger(0, -lag), end = smaller(rows - lag, with->length), count = with->rows;
+    if (!with->offsets || end <= begin) return;
+    for (int r = 0; r < count; r++) out[r] += with->offsets[(end - 1) * count + r];
+    if (begin)
+        for (int r = 0; r < count; r++) out[r] -= with->offsets[(begin - 1) * count + r];
+}
+
+void striate_lags_close(lags *self, const branch *of) {
     const templates *with = &of->templates;
-    int rows = of->path.filtered - of->path.start, latest = self->first + self->count - 1;
-    /* A zero-phase band changes every sample of z with each window. */
-    int settled = of->path.zero_phase ? 0 : smaller(of->path.settled - latest, with->length);
-    add_products(self, of, self->summed, settled, rows, self->sums);
-    self->summed = larger(self->summed, settled);
-    memcpy(self->products, self->sums, bytes(self, of));
-    add_products(self, of, self->summed, smaller(rows - self->first, with->length), rows,
-                 self->products);
-    for (int i = 0; i < self->count; i++)
-        add_offsets(with, self->first + i, rows, self->products + i * with->width);
+    int rows = of->path.filtered - of->path.start, count = kept(self, of);
+    add_up_to(self, of, rows);
+    for (int i = 0; i < self->count; i++) {
+        float *products = self->products + i * with->width;
+        for (int row = 0; row < with->width; row += STRIP) {
+            int strip = smaller(STRIP, with->width - row);
+            const float *sums = self->sums + row * count + i * strip;
+            for (int r = 0; r < strip; r += PANEL)
+                memcpy(products + row + r, sums + r, PANEL * sizeof *sums);
+        }
+        add_offsets(with, self->first + i, rows, products);
+    }
+    /* Rows that a later sample will change cannot stay in the sums. */
+    if (of->path.zero_phase || of->path.settled < rows) clear(self, of);
 }
 
 /* Lagrange interpolation through the lags around the shift. */
-static void interpolate(lags *self, int width, double shift) {
+static void interpolate(lags *self, const templates *with, double shift) {
+    static const double SCALES[LAG_TAPS] = {-1 / 120., 1 / 24., -1 / 12., 1 / 12., -1 / 24., 1 / 120.};
     int first = first_tap(shift);
-    memset(self->shifted, 0, (size_t)width * sizeof *self->shifted);
+    float weights[LAG_TAPS];
     for (int i = 0; i < LAG_TAPS; i++) {
-        double weight = 1;
+        double weight = SCALES[i];
         for (int j = 0; j < LAG_TAPS; j++)
-            if (j != i) weight *= (shift - first - j) / (i - j);
-        const float *products = self->products + (first + i - self->first) * width;
-        for (int r = 0; r < width; r++) self->shifted[r] += (float)weight * products[r];
+            if (j != i) weight *= shift - first - j;
+        weights[i] = (float)weight;
     }
+    with->kernel->product(&(product_job){.a = weights,
+                                         .rows = 1,
+                                         .depth = LAG_TAPS,
+                                         .b = self->products + (first - self->first) * with->width,
+                                         .panel_stride = PANEL,
+                                         .depth_stride = with->width,
+                                         .panels = with->width / PANEL,
+                                         .out = self->shifted});
 }
 
 void striate_lags_add_scores(lags *self, const branch *of, double shift, float weight,
                              float *scores) {
-    interpolate(self, of->templates.width, shift);
+    interpolate(self, &of->templates, shift);
     int rows = of->path.filtered - of->path.start - (int)floor(shift + 0.5);
     striate_branch_likelihoods(of, self->shifted, larger(1, smaller(rows, of->path.length)),
                                self->shifted);
-    for (int k = 0; k < of->targets; k++) scores[k] += weight * self->shifted[k];
+    const float *restrict own = self->shifted;
+    for (int k = 0, targets = of->targets; k < targets; k++) scores[k] += weight * own[k];
 }

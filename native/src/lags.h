@@ -15,10 +15,10 @@ enum {
 
 typedef struct {
     int first, count; /* the lags in use */
-    int summed;       /* template samples that are in `sums` */
-    float *sums;      /* (lags, width) */
-    float *products;  /* the same at the window being read, with the offsets */
-    float *delayed;   /* (block, components, lags) a few samples of z at every lag */
+    int summed;       /* rows of z that are in `sums` */
+    float *sums;      /* for each strip of templates, (lags, its width) */
+    float *products;  /* (lags, width) at the window being read, with the offsets */
+    float *delayed;   /* (samples, components, tile rows) new rows of z at neighbouring lags */
     float *shifted;   /* (width) the products at one shift */
 } lags;
 
@@ -27,8 +27,11 @@ void striate_lags_load(lags *self, loader *from, const branch *of);
 /* Begins a trial in which shifts from `least` to `most` will be read. */
 void striate_lags_restart(lags *self, const branch *of, double least, double most);
 
-/* Brings the products up to the window that the branch scored last. Windows must not shrink. */
+/* Adds the branch's new components to the sums, if they are enough to be worth a pass. */
 void striate_lags_advance(lags *self, const branch *of);
+
+/* Brings the products up to the window that the branch closed last. Windows must not shrink. */
+void striate_lags_close(lags *self, const branch *of);
 
 /* Adds `weight` times the (targets) scores at a shift. A positive one is a late response. */
 void striate_lags_add_scores(lags *self, const branch *of, double shift, float weight,

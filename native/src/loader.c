@@ -8,7 +8,6 @@
 
 /* Together these keep every index into a loaded array within an `int`. */
 enum { MAX_RESERVED_MB = 512, MAX_ELEMENTS = 1 << 27 };
-enum { CACHE_LINE = 64 };
 
 struct allocation {
     allocation *next;

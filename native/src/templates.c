@@ -3,6 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+enum {
+    CACHED_BYTES = 2 << 20,        /* exact templates beyond this get a rounded copy, */
+    MOST_DOUBLED_BYTES = 16 << 20, /* unless it would strain a small machine's memory */
+    FETCHED_BYTES = 512 << 10,     /* the most to fetch ahead: about a second-level cache */
+};
+
 static void pack_exactly(templates *self, int row, const float *source) {
     int depth = self->length * self->components;
     float *column = self->exact + row / PANEL * depth * PANEL + row % PANEL;
@@ -40,15 +46,18 @@ void striate_templates_load(templates *self, loader *from, int components, int l
     self->blocks = round_up(components, MATCH_BLOCK) / MATCH_BLOCK;
     self->size = round_up(round_up(components, self->blocks) / self->blocks, 2);
     int64_t cells = (int64_t)length * self->width;
-    if (exact)
-        self->exact = striate_reserve(from, cells * components, sizeof(float));
-    else
+    int64_t exact_bytes = cells * components * (int64_t)sizeof(float);
+    bool rounded = !exact || (exact_bytes > CACHED_BYTES && exact_bytes < MOST_DOUBLED_BYTES);
+    if (exact) self->exact = striate_reserve(from, cells * components, sizeof(float));
+    if (rounded)
         self->values = striate_reserve(from, cells * self->blocks * self->size, sizeof(int16_t));
     self->scales = striate_reserve(from, self->rows, sizeof(float));
     self->sums = striate_reserve(from, self->width, sizeof(float));
     self->products = striate_reserve(from, self->width, sizeof(float));
-    for (int row = 0; row < self->rows && !from->status; row++)
-        (exact ? pack_exactly : pack_rounded)(self, row, source + row * components * length);
+    for (int row = 0; row < self->rows && !from->status; row++) {
+        if (exact) pack_exactly(self, row, source + row * components * length);
+        if (rounded) pack_rounded(self, row, source + row * components * length);
+    }
 }
 
 void striate_templates_restart(templates *self) {
@@ -56,9 +65,18 @@ void striate_templates_restart(templates *self) {
     memset(self->sums, 0, (size_t)self->width * sizeof *self->sums);
 }
 
+lookahead striate_templates_ahead(const templates *self, int rows) {
+    uintptr_t each = (uintptr_t)(self->blocks * self->size * self->width) * sizeof *self->values;
+    if (!self->values || rows <= self->summed || each * self->length < FETCHED_BYTES / 4)
+        return (lookahead){0};
+    uintptr_t first = (uintptr_t)self->values + self->summed * each;
+    uintptr_t bytes = (rows - self->summed) * each;
+    return (lookahead){first, first + (bytes < FETCHED_BYTES ? bytes : FETCHED_BYTES), CACHE_LINE};
+}
+
 static void match(const templates *self, const float *z, int rows, float *sums) {
     int first = self->summed, components = self->components;
-    if (self->exact)
+    if (!self->values)
         self->kernel->product(&(product_job){.a = z + first * components,
                                              .rows = 1,
                                              .depth = (rows - first) * components,

@@ -2,7 +2,8 @@
  *
  * Every trial reads all templates once, from beyond the caches nearest the core. They are
  * therefore kept as 16-bit integers with a scale for each, which moves a correlation by about
- * 1e-5. Scores that are not confined to [-1, 1] would move more, and get `exact` templates. */
+ * 1e-5. Scores that are not confined to [-1, 1] would move more, and get `exact` templates.
+ * Where those are too large for the cache, a rounded copy serves all but weighed trials. */
 #ifndef STRIATE_TEMPLATES_H
 #define STRIATE_TEMPLATES_H
 
@@ -13,7 +14,7 @@ typedef struct {
     int rows, width, components, length;
     int blocks, size;     /* a sample's components make this many blocks of this size */
     int16_t *values;      /* see `match_job` */
-    float *exact;         /* instead: (width / PANEL, length * components, PANEL) */
+    float *exact;         /* (width / PANEL, length * components, PANEL) */
     float *scales;        /* (rows) */
     const float *offsets; /* (length, rows) added at each length, or NULL */
     int summed;           /* rows of z that are in `sums` */
@@ -24,6 +25,9 @@ typedef struct {
 void striate_templates_load(templates *self, loader *from, int components, int length,
                             bool exact);
 void striate_templates_restart(templates *self);
+
+/* What `add` will read to reach `rows`, if that is worth fetching ahead. */
+lookahead striate_templates_ahead(const templates *self, int rows);
 
 /* Brings the running sums up to the first `rows` of the (length, components) `z`. */
 void striate_templates_add(templates *self, const float *z, int rows);

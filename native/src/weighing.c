@@ -19,7 +19,7 @@ bool striate_weighing_accepts(const weighing *self, const fusion *model,
                               const striate_weighing *asked) {
     if (!self->lags || !asked || !asked->shifts || !asked->log_prior) return false;
     if (asked->count < 1 || asked->count > MAX_SHIFTS) return false;
-    bool sound = asked->log_rest < INFINITY && asked->threshold > 0.5f, possible = false;
+    int sound = asked->log_rest < INFINITY && asked->threshold > 0.5f, possible = false;
     for (int s = 0; s < asked->count; s++)
         sound &= fabs(asked->shifts[s]) <= MAX_SHIFT && (!s || asked->shifts[s] > asked->shifts[s - 1]);
     for (int i = 0; i < asked->count * model->columns; i++) {
@@ -41,33 +41,38 @@ void striate_weighing_restart(weighing *self, const fusion *model, const striate
                              self->shifts[count - 1]);
 }
 
+void striate_weighing_advance(weighing *self, fusion *model, const float *epoch, int end) {
+    for (int b = 0; b < model->branch_count; b++) {
+        if (!model->branches[b].path.zero_phase) striate_branch_filter(&model->branches[b], epoch, end);
+        striate_lags_advance(&self->lags[b], &model->branches[b]);
+    }
+}
+
 /* Returns whether every score is finite. */
-static bool score(weighing *self, const fusion *model, int checkpoint) {
+static bool score(weighing *self, fusion *model, const float *epoch, int end, int checkpoint) {
     int cells = self->count * model->columns, unusable = 0;
     float gain = model->gains ? model->gains[checkpoint] : 1;
     memset(self->evidence, 0, (size_t)cells * sizeof *self->evidence);
     for (int b = 0; b < model->branch_count; b++) {
-        striate_lags_advance(&self->lags[b], &model->branches[b]);
+        branch *one = &model->branches[b];
+        striate_branch_filter(one, epoch, end);
+        striate_branch_close(one);
+        striate_lags_close(&self->lags[b], one);
         for (int s = 0; s < self->count; s++)
-            striate_lags_add_scores(&self->lags[b], &model->branches[b], self->shifts[s],
-                                    gain * model->weights[b], self->evidence + s * model->columns);
+            striate_lags_add_scores(&self->lags[b], one, self->shifts[s], gain * model->weights[b],
+                                    self->evidence + s * model->columns);
     }
     for (int i = 0; i < cells; i++) unusable |= !(fabsf(self->evidence[i]) < INFINITY);
     return !unusable;
 }
 
-verdict striate_weighing_judge(weighing *self, const fusion *model, int checkpoint) {
-    static const float NEGLIGIBLE = -30;
-    if (!score(self, model, checkpoint)) return (verdict){.leading = -1};
-    int targets = model->columns, cells = self->count * targets, best = 0;
-    float top = self->log_rest, *masses = self->masses;
-    for (int i = 0; i < cells; i++) top = fmaxf(top, self->evidence[i] + self->log_prior[i]);
-    memset(masses, 0, (size_t)targets * sizeof *masses);
-    for (int first = 0; first < cells; first += targets)
-        for (int k = 0; k < targets; k++) {
-            float behind = self->evidence[first + k] + self->log_prior[first + k] - top;
-            if (behind > NEGLIGIBLE) masses[k] += expf(behind);
-        }
+verdict striate_weighing_judge(weighing *self, fusion *model, const float *epoch, int end,
+                               int checkpoint) {
+    if (!score(self, model, epoch, end, checkpoint)) return (verdict){.leading = -1};
+    int targets = model->columns, best = 0;
+    float *masses = self->masses;
+    float top = model->branches->path.kernel->masses(self->evidence, self->log_prior, self->count,
+                                                     targets, self->log_rest, masses);
     double rest = expf(self->log_rest - top), total = rest;
     for (int k = 0; k < targets; k++) {
         total += masses[k];

@@ -24,7 +24,11 @@ bool striate_weighing_accepts(const weighing *self, const fusion *model,
                               const striate_weighing *asked);
 void striate_weighing_restart(weighing *self, const fusion *model, const striate_weighing *asked);
 
-/* Follows `striate_fusion_score` at the same checkpoint. */
-verdict striate_weighing_judge(weighing *self, const fusion *model, int checkpoint);
+/* Takes the samples before `end`, as `striate_fusion_advance` does for a trial that is not weighed. */
+void striate_weighing_advance(weighing *self, fusion *model, const float *epoch, int end);
+
+/* Scores and judges the window that ends at `end`. */
+verdict striate_weighing_judge(weighing *self, fusion *model, const float *epoch, int end,
+                               int checkpoint);
 
 #endif

@@ -59,6 +59,16 @@ def test_a_whole_shift_scores_as_the_oracle_does_with_moved_templates(kernel, se
     assert weighed(design, eeg, shifts, kernel, cuts).evidence().tolist() == whole.tolist()
 
 
+@pytest.mark.skipif("avx2" not in kernels(), reason="needs AVX2")
+def test_many_targets_weigh_alike_with_any_width_of_vector_and_still_score_plainly():
+    design, eeg, _ = made(2, replace(SHAPE, targets=130))
+    wide, narrow = (weighed(design, eeg, [-7, 0, 4.5], name) for name in ("avx2", "avx2-256"))
+    assert wide.evidence().tolist() == narrow.evidence().tolist()
+    wanted = oracle.scores(design, eeg, 9, SHAPE.window)
+    for found in wide.evidence()[1], wide.scores():
+        np.testing.assert_allclose(found, wanted, atol=1e-4 * np.abs(wanted).max())
+
+
 def test_a_shift_between_samples_is_interpolated():
     design, eeg, rng = made(0)
     hertz = rng.uniform(8, 35, (SHAPE.targets, SHAPE.components, 1))

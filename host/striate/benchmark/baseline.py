@@ -25,18 +25,20 @@ class FoldedNumpy:
         filters, templates = stacked("filters"), stacked("templates")
         _, taps, channels, _ = filters.shape
         samples, mirror = workload.eeg.shape[1], _mirror(templates.shape[-1])
-        responses = np.stack([_filter_matrix(workload, band) for band in bands])
-        self._spatial = _packed(filters.transpose(1, 0, 3, 2).reshape(-1, channels))
-        self._temporal = _packed(_temporal(responses, taps) @ mirror)
-        self._tail_temporal = _packed(responses[:, 1 - taps :].reshape(-1, samples))
-        self._tail_spatial = _packed(_tail_filters(filters))
+        responses = np.stack(
+            [filter_matrix(workload, "front.sections", f"branch.{band}.sections") for band in bands]
+        )
+        self._spatial = packed(filters.transpose(1, 0, 3, 2).reshape(-1, channels))
+        self._temporal = packed(_temporal(responses, taps) @ mirror)
+        self._tail_temporal = packed(responses[:, 1 - taps :].reshape(-1, samples))
+        self._tail_spatial = packed(_tail_filters(filters))
         scales = stacked("weight") / stacked("norms")[:, -1]
-        self._templates = _packed(
+        self._templates = packed(
             (templates @ mirror).reshape(*scales.shape, -1) * scales[..., None]
         )
         even, odd = np.split((arrays["references"] @ mirror).T, 2, axis=1)
         half = mirror.shape[1] // 2
-        self._references = _packed(np.stack([even[:half], odd[half:]]).reshape(2, half, -1))
+        self._references = packed(np.stack([even[:half], odd[half:]]).reshape(2, half, -1))
         self._frequency_of_target = arrays["frequency_of_target"].astype(np.intp)
         self._frequencies = len(arrays["references"])
 
@@ -73,9 +75,8 @@ class FoldedNumpy:
         return scores
 
 
-def _filter_matrix(workload: Workload, band: int) -> Floats:
-    """(samples out, samples in): the front end and one band, from rest."""
-    names = "front.sections", f"branch.{band}.sections"
+def filter_matrix(workload: Workload, *names: str) -> Floats:
+    """(samples out, samples in): these filters of the model one after another, from rest."""
     sections = np.vstack([workload.arrays[name] for name in names])
     response = signal.sosfilt(sections, signal.unit_impulse(workload.eeg.shape[1]))
     return np.tril(linalg.toeplitz(response))
@@ -107,6 +108,6 @@ def _mirror(window: int) -> Floats:
     return mirror
 
 
-def _packed(array: Floats) -> Floats:
+def packed(array: Floats) -> Floats:
     """Contiguous float32, without the denormal numbers that slow some processors."""
     return np.ascontiguousarray(np.where(np.abs(array) < 1e-20, 0, array), np.float32)

@@ -1,12 +1,14 @@
-"""Time every workload on the engine, and the TDCA ones on NumPy and MetaBCI as well."""
+"""Time every workload on the engine, TDCA and the default decoder on NumPy, TDCA on MetaBCI."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from striate.benchmark.baseline import FoldedNumpy
+from striate.benchmark.likelihood_baseline import LAG_TAPS, TILINGS, LikelihoodNumpy
 from striate.benchmark.peer import PeerUnavailableError, metabci_us
 from striate_native import Engine, EngineError
 from striate_native.benchmark import tracking
@@ -15,6 +17,7 @@ from striate_native.benchmark.workloads import WORKLOADS, Workload
 from striate_protocol.errors import StriateError
 
 _SGEMM_SIZE = 512
+Baseline = FoldedNumpy | LikelihoodNumpy
 
 
 @dataclass(frozen=True)
@@ -61,12 +64,12 @@ def compare(
             engine = Engine(workload.arrays, kernel)
         except EngineError as error:
             raise StriateError(str(error)) from error
-        if not name.startswith("tdca"):
+        if not (baselines := _baselines(name, workload)):
             rows.append(Row(name, **medians_us(engine_tasks(engine, workload.eeg), seconds_each)))
             continue
-        figures = _beside_numpy(engine, workload, seconds_each)
+        figures = _beside_numpy(engine, workload, baselines, seconds_each)
         try:
-            if with_metabci and not notes:
+            if with_metabci and name.startswith("tdca") and not notes:
                 figures["metabci_us"] = metabci_us(name)
         except PeerUnavailableError as error:
             notes.append(f"MetaBCI was not timed: {error}")
@@ -76,19 +79,36 @@ def compare(
     return Comparison(engine.kernel, _blas(), rows, notes)
 
 
-def _beside_numpy(engine: Engine, workload: Workload, seconds_each: float) -> dict[str, float]:
-    baseline = FoldedNumpy(workload)
+def _baselines(name: str, workload: Workload) -> list[Baseline]:
+    if name.startswith(("default", "weighed")):
+        return [LikelihoodNumpy(workload, *tiling) for tiling in TILINGS]
+    return [FoldedNumpy(workload)] if name.startswith("tdca") else []
+
+
+def _beside_numpy(
+    engine: Engine, workload: Workload, baselines: list[Baseline], seconds_each: float
+) -> dict[str, float]:
+    """NumPy's time is that of its fastest way."""
+    ways = {str(at): Task(partial(way.scores, workload.eeg)) for at, way in enumerate(baselines)}
     square, product = np.ones((2, _SGEMM_SIZE, _SGEMM_SIZE), np.float32)
-    tasks = engine_tasks(engine, workload.eeg) | {
-        "numpy_us": Task(lambda: baseline.scores(workload.eeg)),
-        "sgemm_us": Task(lambda: np.matmul(square, square, out=product)),
-    }
+    tasks = (
+        engine_tasks(engine, workload.eeg, workload.shifts)
+        | ways
+        | {
+            "sgemm_us": Task(lambda: np.matmul(square, square, out=product)),
+        }
+    )
     with threadpool_limits(1):
         figures = medians_us(tasks, seconds_each)
+    numpy_us = min(map(figures.pop, ways))
     sgemm_rate = _SGEMM_SIZE**3 / figures.pop("sgemm_us")
+    scores = engine.scores() if workload.shifts is None else engine.evidence()
     return figures | {
         "sgemm_share": _multiply_adds(workload) / figures["window_us"] / sgemm_rate,
-        "score_difference": float(np.abs(engine.scores() - baseline.scores(workload.eeg)).max()),
+        "numpy_us": numpy_us,
+        "score_difference": max(
+            float(np.abs(scores - way.scores(workload.eeg)).max()) for way in baselines
+        ),
     }
 
 
@@ -96,7 +116,10 @@ def _multiply_adds(workload: Workload) -> int:
     """Of the spatial filters, templates and references; the recursive filters are not counted."""
     filters, templates = (workload.arrays[f"branch.0.{name}"] for name in ("filters", "templates"))
     _, components, window = templates.shape
-    each = filters.size * window + templates.size + workload.arrays["references"].size * components
+    lags = 1 if workload.shifts is None else np.ptp(np.floor(workload.shifts)) + LAG_TAPS
+    each = filters.size * window + templates.size * lags
+    if "branch.0.norms" in workload.arrays:
+        each += workload.arrays["references"].size * components
     return int(len(workload.branches) * each)
 
 

@@ -11,6 +11,7 @@ from striate_native.engine import Engine
 from striate_native.stages import Floats
 
 _ROUNDS = 5
+_NEVER_SURE = 2.0
 
 
 @dataclass(frozen=True)
@@ -34,19 +35,24 @@ def medians_us(tasks: Mapping[str, Task], seconds_each: float) -> dict[str, floa
     return {name: statistics.median(times) / 1000 for name, times in times_ns.items()}
 
 
-def engine_tasks(engine: Engine, eeg: Floats) -> dict[str, Task]:
+def engine_tasks(engine: Engine, eeg: Floats, shifts: Floats | None = None) -> dict[str, Task]:
     """Three ways to decode one trial, (inputs, samples) from its onset to its last sample.
 
     window_us: all of it at once. last_sample_us: only the last sample, after the rest.
-    streamed_us: all of it, one analysis sample a push.
+    streamed_us: all of it, one analysis sample a push. With `shifts` the trial is weighed.
     """
     body, last = (np.ascontiguousarray(part) for part in np.split(eeg, [-1], axis=1))
     cuts = range(1, eeg.shape[1], engine.decimation)
     pieces = [np.ascontiguousarray(piece) for piece in np.split(eeg, cuts, axis=1)]
+    cells = 1 if shifts is None else len(shifts), engine.targets
+    log_prior = np.full(cells, -np.log(np.prod(cells)), np.float32)
 
     def decode(*pushes: Floats) -> None:
         engine.reset()
-        engine.start(0)
+        if shifts is None:
+            engine.start(0)
+        else:
+            engine.weigh(0, shifts, log_prior, 0.0, _NEVER_SURE)
         for samples in pushes:
             engine.push(samples)
 

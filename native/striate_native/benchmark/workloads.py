@@ -1,7 +1,7 @@
 """Models with the shapes of the real decoders, and random weights: time depends only on shape."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class Workload:
     branches: list[Branch]
     arrays: dict[str, Array]
     eeg: Floats
+    shifts: Floats | None = None
+    """The latencies that the trial is weighed at, in samples."""
 
 
 def tdca(targets: int, channels: int, decimation: int = 1) -> Workload:
@@ -55,6 +57,11 @@ def likelihood(targets: int, channels: int, taps: int, components: int) -> Workl
     gains = np.ones(len(checkpoints))
     head = Probabilities(np.zeros(len(checkpoints)))
     return _workload(_front(channels), [whitened], checkpoints, targets, gains, head)
+
+
+def weighed(workload: Workload) -> Workload:
+    """As at the bedside: 29 shifts of the latency, up to 35 ms either way."""
+    return replace(workload, shifts=np.linspace(-0.035, 0.035, 29) * RATE_HZ)
 
 
 def dsgat() -> Workload:
@@ -83,6 +90,8 @@ WORKLOADS: dict[str, Callable[[], Workload]] = {
     "tdca-40x9": lambda: tdca(40, 9),
     "default-200x66": lambda: likelihood(200, 66, taps=10, components=12),
     "default-40x9": lambda: likelihood(40, 9, taps=21, components=4),
+    "weighed-200x66": lambda: weighed(WORKLOADS["default-200x66"]()),
+    "weighed-40x9": lambda: weighed(WORKLOADS["default-40x9"]()),
     "fbcca-dsgat-112x9": dsgat,
     "tracking-8x21": tracking,
 }

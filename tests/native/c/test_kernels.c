@@ -13,6 +13,8 @@ static const float UNTOUCHED = -12345;
 static const section BAND = {0.4, 0.7, 0.3, -0.9, 0.5};
 static const monic_section MONIC = {-2, 0.9f, -0.9f, 0.5f};
 
+#define SOON ((lookahead){CACHE_LINE, 99 * CACHE_LINE, CACHE_LINE}) /* fetching never faults */
+
 typedef void (*exercise)(const kernel_table *kernel, int a, int b, float *out);
 
 static float noise(void) { return (float)rand() / (float)RAND_MAX - 0.5f; }
@@ -64,7 +66,7 @@ static void spatial(const kernel_table *kernel, int rows, int groups, float *out
     for (int c = 0; c < groups * taps * channels; c++)
         for (int k = 0; k < GROUP; k++)
             weights[(c - c % step) * GROUP + k * step + c % step] = noise();
-    kernel->spatial(&(spatial_job){x, 16, channels, taps, weights, stride, groups, out, rows});
+    kernel->spatial(&(spatial_job){x, 16, channels, taps, weights, stride, groups, out, rows, &SOON});
     free(x);
     free(weights);
 }
@@ -72,7 +74,7 @@ static void spatial(const kernel_table *kernel, int rows, int groups, float *out
 static void product(const kernel_table *kernel, int rows, int depth, float *out) {
     int panels = 1 + depth % 5;
     float *a = random_floats(depth * rows), *b = random_floats(panels * depth * PANEL);
-    product_job job = {a, rows, depth, b, depth * PANEL, PANEL, panels, NULL, out};
+    product_job job = {a, rows, depth, b, depth * PANEL, PANEL, panels, NULL, out, &SOON};
     kernel->product(&job);
     job.start = out;
     kernel->product(&job);
@@ -112,20 +114,37 @@ static void column_dots(const kernel_table *kernel, int depth, int vectors, floa
     free(b);
 }
 
+/* Also against the library's exponential. */
+static void masses(const kernel_table *kernel, int rows, int columns, float *out) {
+    columns *= 3;
+    float *evidence = random_floats(rows * columns), *prior = random_floats(rows * columns);
+    for (int i = 0; i < rows * columns; i++)
+        prior[i] = i % 7 ? (float)(i % 5 * 20) * prior[i] : -INFINITY;
+    float top = out[columns] = kernel->masses(evidence, prior, rows, columns, -1, out);
+    for (int k = 0; k < columns; k++) {
+        float sum = 0;
+        for (int i = k; i < rows * columns; i += columns) sum += expf(evidence[i] + prior[i] - top);
+        if (fabsf(out[k] - sum) > 1e-5f * sum + 1e-11f) out[k] = NAN;
+    }
+    free(evidence);
+    free(prior);
+}
+
 static void run(exercise what, const kernel_table *kernel, int a, int b, float *out) {
     for (int i = 0; i < MOST; i++) out[i] = UNTOUCHED;
     srand(1);
     what(kernel, a, b, out + GUARD);
 }
 
-static int agrees(exercise what, const char *title, const kernel_table *kernel) {
+static int agrees(exercise what, const char *title, const kernel_table *kernel,
+                  const kernel_table *other, float tolerance) {
     static _Alignas(LANES * sizeof(float)) float found[MOST], wanted[MOST];
     for (int a = 0; a <= 19; a++)
         for (int b = 1; b <= 11; b++) {
             run(what, kernel, a, b, found);
-            run(what, striate_portable_kernel(), a, b, wanted);
+            run(what, other, a, b, wanted);
             for (int i = 0; i < MOST; i++)
-                if (!(fabsf(found[i] - wanted[i]) < 1e-5f)) {
+                if (!(fabsf(found[i] - wanted[i]) <= tolerance)) {
                     printf("%s %s(%d, %d)[%d] is %g, not %g\n", kernel->name, title, a, b,
                            i - GUARD, found[i], wanted[i]);
                     return 0;
@@ -134,15 +153,20 @@ static int agrees(exercise what, const char *title, const kernel_table *kernel) 
     return 1;
 }
 
-#define AGREES(what) agrees(what, #what, kernel)
+#define AGREES(what) agrees(what, #what, kernel, other, tolerance)
+
+static int all_agree(const kernel_table *kernel, const kernel_table *other, float tolerance) {
+    return AGREES(transpose) && AGREES(filter) && AGREES(filter_double) && AGREES(spatial) &&
+           AGREES(product) && AGREES(evaluate) && AGREES(match) && AGREES(column_dots) &&
+           AGREES(masses);
+}
 
 int main(void) {
     for (int i = 0; striate_kernel_name(i); i++) {
         const kernel_table *kernel = striate_find_kernel(striate_kernel_name(i));
-        if (!(AGREES(transpose) && AGREES(filter) && AGREES(filter_double) && AGREES(spatial) && AGREES(product) &&
-              AGREES(evaluate) && AGREES(match) && AGREES(column_dots)))
-            return EXIT_FAILURE;
+        if (!all_agree(kernel, striate_portable_kernel(), 1e-5f)) return EXIT_FAILURE;
         puts(kernel->name);
     }
-    return EXIT_SUCCESS;
+    const kernel_table *narrow = striate_find_kernel("avx2-256");
+    return narrow && !all_agree(striate_find_kernel("avx2"), narrow, 0) ? EXIT_FAILURE : EXIT_SUCCESS;
 }

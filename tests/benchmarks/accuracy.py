@@ -1,11 +1,13 @@
 """The default decoder beside MetaBCI and PyntBCI on real EEG, leaving one block out.
 
+All score the same samples: from the onset to the end of the window.
+
 python -m tests.benchmarks.accuracy $STRIATE_EEG [windows] [one-block] [stopping] [idle]
 """
 
 import sys
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,21 +18,18 @@ from striate.decoders import TrainSettings, tdca
 from striate.decoders.calibration import prepare
 from striate.decoders.filters import band_pass, causal_bands, paper_bands
 from striate.decoders.folds import folds
+from striate.decoders.likelihood.sharing import SharedFits
 from striate.evaluation import evaluate
+from striate.evaluation.held_out import decisions
 from striate.metrics import GAZE_SHIFT_S, itr_bpm
-from striate.recordings import read_recording
 from striate.stimulus import Codes
 from tests import peers
+from tests.benchmarks.against_tdca import on_same_samples, recordings
 
 WINDOWS_S = {"jfpm12": (0.3, 0.5), "cyton32": (0.5, 1), "gold20": (0.5, 1), "gold32": (1,)}
 CODE_RATE_HZ = 120
 LONGEST_S = 3.0
-
-
-@cache
-def recordings(folder, name):
-    found = [read_recording(path) for path in sorted(folder.glob(f"{name}*.npz"))]
-    return found or sys.exit(f"{folder} holds no {name} files")
+FITS = SharedFits()
 
 
 def metabci(data):
@@ -73,11 +72,12 @@ def peer_accuracy(fit, recording, settings, train_blocks):
 
 def row(folder, name, window_s, train_blocks=None):
     found, settings = recordings(folder, name), TrainSettings(window_s=window_s)
-    ours = np.mean([evaluate(r, settings, train_blocks=train_blocks).accuracy for r in found])
+    ours = np.mean([decisions(r, settings, train_blocks, FITS).accuracy for r in found])
     coded = isinstance(found[0].stimulus, Codes)
     peer = "PyntBCI rCCA" if coded else "MetaBCI TDCA"
     theirs = "needs two trials a target"
     if coded or train_blocks != 1:
+        settings = on_same_samples(None, window_s, settings.latency_s)
         each = [[peer_accuracy(f, r, settings, train_blocks) for r in found] for f in PEERS[peer]]
         theirs = f"{np.mean(each, axis=1).max():.1%}"
     print(f"{name:8} {window_s:4.1f} s  Striate {ours:.1%}  {peer} {theirs}", flush=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
+import scipy  # its slow submodules load on first use
 
 from striate.arrays import Bools, Floats
 from striate.decoders.screening import MAINS_HZ
@@ -53,24 +53,38 @@ def front_end(
     notches_hz = [*humming_hz, *(2 * hertz for hertz in humming_hz)] or [
         hertz for hertz in MAINS_HZ if np.abs(flicker_hz - hertz).min() > _NOTCH_WIDTH_HZ
     ]
-    sections = [signal.butter(2, _HIGH_PASS_HZ, "highpass", fs=analysis_hz, output="sos")]
+    sections = [_high_pass(analysis_hz)]
     for hertz in notches_hz:
         # Hum above half the rate folds down, unless the anti-aliasing filter has removed it.
         heard_hz = abs(hertz - analysis_hz * round(hertz / analysis_hz))
         if _TOP_HZ / 3 < heard_hz < analysis_hz / 2 - _NOTCH_WIDTH_HZ / 2:
-            notch = signal.iirnotch(heard_hz, heard_hz / _NOTCH_WIDTH_HZ, fs=analysis_hz)
-            sections.append(np.concatenate(notch)[None])
+            sections.append(_notch(heard_hz, analysis_hz))
     antialias = None
     if step > 1:
-        antialias = signal.cheby1(6, 0.5, 0.38 * analysis_hz, fs=rate_hz, output="sos")
-    return FrontEnd(used, np.concatenate(sections), step, antialias)
+        antialias = scipy.signal.cheby1(6, 0.5, 0.38 * analysis_hz, fs=rate_hz, output="sos")
+    return FrontEnd(used, np.array(sections), step, antialias)
+
+
+def _high_pass(rate_hz: float) -> Floats:
+    """The section of SciPy's `butter`. Importing that takes longer than most training does."""
+    k = np.tan(np.pi * _HIGH_PASS_HZ / rate_hz)
+    below = np.array([1 + np.sqrt(2) * k + k**2, 2 * (k**2 - 1), 1 - np.sqrt(2) * k + k**2])
+    section: Floats = np.concatenate([[1, -2, 1], below]) / below[0]
+    return section
+
+
+def _notch(hertz: float, rate_hz: float) -> Floats:
+    """The section of SciPy's `iirnotch`."""
+    gain = 1 / (1 + np.tan(np.pi * _NOTCH_WIDTH_HZ / rate_hz))
+    middle = -2 * gain * np.cos(2 * np.pi * hertz / rate_hz)
+    return np.array([gain, middle, gain, 1, middle, 2 * gain - 1])
 
 
 def causal_bands(lows_hz: Sequence[float], rate_hz: float, top_hz: float = _TOP_HZ) -> list[Band]:
     """Second-order Butterworth bands from each low edge up; those the rate lacks are left out."""
     top_hz = min(top_hz, _TOP_SHARE * rate_hz)
     return [
-        Band(signal.butter(2, (low_hz, top_hz), "bandpass", fs=rate_hz, output="sos"))
+        Band(scipy.signal.butter(2, (low_hz, top_hz), "bandpass", fs=rate_hz, output="sos"))
         for low_hz in lows_hz
         if low_hz < 0.9 * top_hz
     ]
@@ -87,10 +101,10 @@ def paper_bands(
     bands = []
     for pass_hz, low_stop_hz in edges_hz:
         if pass_hz < 0.9 * top_hz:
-            order, edges = signal.cheb1ord(
+            order, edges = scipy.signal.cheb1ord(
                 (pass_hz, top_hz), (low_stop_hz, stop_hz), 3, 40, fs=rate_hz
             )
-            sections = signal.cheby1(order, 0.5, edges, "bandpass", fs=rate_hz, output="sos")
+            sections = scipy.signal.cheby1(order, 0.5, edges, "bandpass", fs=rate_hz, output="sos")
             bands.append(Band(sections, zero_phase=True))
     return bands
 
@@ -108,7 +122,7 @@ def band_pass(band: Band, eeg: Floats) -> Floats:
     filtered: Floats
     if band.zero_phase:
         padding = min(3 * (2 * len(band.sections) + 1), eeg.shape[-1] - 1)
-        filtered = signal.sosfiltfilt(band.sections, eeg, padlen=padding)
+        filtered = scipy.signal.sosfiltfilt(band.sections, eeg, padlen=padding)
     else:
-        filtered = signal.sosfilt(band.sections, eeg)
+        filtered = scipy.signal.sosfilt(band.sections, eeg)
     return filtered

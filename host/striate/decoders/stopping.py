@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, optimize, special, stats
+import scipy  # its slow submodules load on first use
+from scipy import ndimage, special
 
 from striate.arrays import Bools, Floats, Ints
 from striate.decoders.scoring import Scored
@@ -85,7 +86,9 @@ def _gains(held_out: Scored) -> Floats:
         return float(-(wanted * special.log_softmax(np.exp(log_gain) * scores, axis=-1)).sum())
 
     looks = held_out.scores.astype(np.float64).transpose(1, 0, 2)
-    best = [optimize.minimize_scalar(loss, bounds=(-5, 9), args=(scores,)).x for scores in looks]
+    best = [
+        scipy.optimize.minimize_scalar(loss, bounds=(-5, 9), args=(scores,)).x for scores in looks
+    ]
     gains: Floats = np.exp(best)
     return gains
 
@@ -110,6 +113,6 @@ def _rest_ceiling(best: Floats, error_rate: float) -> Floats:
             f"this decoder learns its idle test from rest trials, and needs {_LEAST_REST_TRIALS} "
             f"but has {trials}: record more, or leave out --decoder and --recipe"
         )
-    spread = stats.t.isf(error_rate / looks, trials - 1) * np.sqrt(1 + 1 / trials)
+    spread = scipy.stats.t.isf(error_rate / looks, trials - 1) * np.sqrt(1 + 1 / trials)
     ceiling: Floats = best.mean(axis=0) + spread * best.std(axis=0, ddof=1)
     return ceiling

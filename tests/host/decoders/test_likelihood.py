@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from striate.decoders import TrainingError, TrainSettings, train
+from striate.decoders.filters import front_end
 from striate.decoders.likelihood import noise, outlook
 from striate.decoders.likelihood.memory import recalled
 from striate.decoders.likelihood.pace import paced
@@ -32,6 +33,14 @@ def test_the_lagged_gram_is_that_of_stacked_delays(rows, channels, order, sample
     delayed = np.stack([x[:, order - lag :][:, :samples] for lag in range(order + 1)], axis=2)
     expected = np.einsum("rtic,rtjd->icjd", delayed, delayed)
     np.testing.assert_allclose(noise.lagged_gram(x, order), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("rate_hz", [125, 250, 300])
+def test_the_front_ends_sections_are_scipys(rate_hz):
+    found = front_end(np.ones(1, bool), rate_hz, None, [50.0]).sections
+    high_pass = signal.butter(2, 2, "highpass", fs=rate_hz, output="sos")[0]
+    notch = np.concatenate(signal.iirnotch(50, 25, fs=rate_hz))
+    np.testing.assert_allclose(found[:2], [high_pass, notch], atol=1e-12)
 
 
 def test_coloured_and_mixed_noise_comes_out_white():
@@ -190,6 +199,16 @@ def test_accuracy_on_real_eeg(eeg, name, window_s, blocks, least):
     found, settings = read_recording(eeg / f"{name}.npz"), TrainSettings(window_s=window_s)
     early = np.isin(found.blocks, np.unique(found.blocks)[:blocks])
     assert accuracy(found.select(early), found.select(~early), settings) >= least
+
+
+def test_one_block_from_dry_electrodes_does_better_than_with_tdca(eeg):
+    found = read_recording(eeg / "dry32-s01.npz")
+    calibration, test = found.select(found.blocks == 0), found.select(found.blocks > 5)
+    ours, theirs = (
+        accuracy(calibration, test, TrainSettings(decoder, window_s=1, latency_s=0))
+        for decoder in (None, "tdca")
+    )
+    assert ours >= max(theirs, 0.75)
 
 
 def test_rest_on_real_eeg(eeg):

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage, optimize, special
+import scipy  # its slow submodules load on first use
+from scipy import ndimage, special
 
 from striate.arrays import Bools, Floats, Ints
 from striate.decoders.settings import TrainSettings
@@ -144,4 +145,6 @@ def fitted_gains(gazing: HeldOut) -> Floats:
     if not len(trial):
         return gains(np.zeros(2))
     options = {"xatol": 0.01, "fatol": 0.01, "initial_simplex": [[0, 0], [-0.2, 0], [0, -0.1]]}
-    return gains(optimize.minimize(loss, np.zeros(2), method="Nelder-Mead", options=options).x)
+    return gains(
+        scipy.optimize.minimize(loss, np.zeros(2), method="Nelder-Mead", options=options).x
+    )

@@ -110,10 +110,10 @@ def _features(flicker: Flicker, rate_hz: float, start: int, end: int) -> Feature
     own = len(families)
     if flicker.locked and not flicker.runs_on and start < _ONSET_S * rate_hz / 2:
         families += _onset(len(families[0]), start, end, rate_hz)
-    powers = [np.sum(np.square(values)) / np.prod(values.shape[:2]) for values in families]
-    scaled = [values / np.sqrt(p + 1e-12) for values, p in zip(families, powers, strict=True)]
-    family = np.repeat(np.arange(len(scaled)), [values.shape[2] for values in scaled])
-    values = np.concatenate(scaled, axis=2, dtype=np.float32)
+    family = np.repeat(np.arange(len(families)), [part.shape[2] for part in families])
+    values = np.concatenate(families, axis=2, dtype=np.float32)
+    powers = np.bincount(family, np.einsum("ktr,ktr->kr", values, values).mean(axis=0))
+    values /= np.sqrt(powers / values.shape[1] + 1e-12, dtype=np.float32)[family]
     values.flags.writeable = False
     return Features(values, family, family >= own, flicker_of.ravel(), group_of)
 
@@ -134,12 +134,17 @@ class _Clock:
         left: Floats = np.exp(-self.times_s[self.taps - 1 :, None] / _FADING_S)
         return left.astype(np.float32)
 
+    @property
+    def envelope(self) -> Floats:
+        """(taps,) how likely each lag is, from the longest to none."""
+        lags_s = np.arange(self.taps)[::-1] / self.rate_hz
+        found: Floats = 0.1 + np.exp(-(np.log((lags_s + 1e-3) / _PEAK_S) ** 2))
+        return found.astype(np.float32)
+
     def delayed(self, inputs: Floats) -> Floats:
         """(flickers, samples, taps) copies of the inputs, each as strong as its lag is likely."""
-        lags_s = np.arange(self.taps)[::-1] / self.rate_hz
-        envelope = 0.1 + np.exp(-(np.log((lags_s + 1e-3) / _PEAK_S) ** 2))
         windows = sliding_window_view(inputs.astype(np.float32), self.taps, axis=1)
-        copies: Floats = np.multiply(windows, envelope.astype(np.float32), order="C")
+        copies: Floats = np.multiply(windows, self.envelope, order="C")
         return copies
 
 
@@ -209,9 +214,19 @@ def _waves(hertz: Floats, phases_rad: Floats, flicker: Flicker, clock: _Clock) -
 
 
 def _line(angles: Floats, heard: Bools, clock: _Clock) -> Floats:
-    """Any kernel's response to a sinusoid of (flickers, samples) angles, where it is heard."""
-    waves = [clock.delayed(wave(angles) * heard) for wave in (np.sin, np.cos)]
-    return _principal(np.concatenate(waves, axis=2))
+    """Any kernel's response to a sinusoid of (flickers, samples) angles, where it is heard.
+
+    Directions in which the responses hardly vary are left out.
+    """
+    turned = (angles % (2 * np.pi)).astype(np.float32)
+    waves = np.stack([np.sin(turned) * heard, np.cos(turned) * heard], axis=1)
+    windows = sliding_window_view(waves, clock.taps, axis=2).swapaxes(1, 2)
+    flickers, samples = windows.shape[:2]
+    some = np.divmod(np.arange(0, flickers * samples, 1 + flickers * samples // 4000), samples)
+    sample = (windows[some] * clock.envelope).reshape(-1, 2 * clock.taps)
+    power, directions = linalg.eigh(sample.T @ sample, driver="evd")
+    kernels = directions[:, power >= _LEAST_SHARE * power[-1]] * np.tile(clock.envelope, 2)[:, None]
+    return np.array([own.reshape(samples, -1) @ kernels for own in windows])
 
 
 def _lines(hertz: Floats, clock: _Clock) -> Iterator[Floats]:
@@ -228,15 +243,6 @@ def _lines(hertz: Floats, clock: _Clock) -> Iterator[Floats]:
 def harmonics(hertz: Floats, rate_hz: float) -> range:
     """Those that the lowest frequency has below the end of the EEG."""
     return range(1, 1 + int(np.clip(min(_TOP_HZ, 0.45 * rate_hz) / hertz.min(), 1, _HARMONICS)))
-
-
-def _principal(values: Floats) -> Floats:
-    """The same regressors, without the directions in which they hardly vary."""
-    flat = values.reshape(-1, values.shape[2])
-    sample = flat[:: 1 + len(flat) // 4000]
-    power, directions = linalg.eigh(sample.T @ sample)
-    kept: Floats = flat @ directions[:, power >= _LEAST_SHARE * power[-1]]
-    return kept.reshape(*values.shape[:2], -1)
 
 
 def _onset(flickers: int, start: int, end: int, rate_hz: float) -> list[Floats]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, interpolate
+from scipy import fft
 
 from striate.arrays import Floats
 from striate.decoders.likelihood.evidence import Evidence
@@ -14,7 +14,7 @@ from striate.decoders.likelihood.ridge import Ridge
 _SPREAD = 0.003
 """How far off a display's or an amplifier's clock is expected to be."""
 _MOST_ERROR = 0.01
-_COARSE_S, _FINE_S = 4e-3, 1e-3
+_COARSE_S, _FINE_S = 4e-3, 2e-3
 """Paces are tried, and then told apart, by how far they move the end of a trial."""
 _MOST_STEPS = 16
 _LEAST_LOG_ODDS = 2.0
@@ -46,11 +46,14 @@ def _error(white: Whitened, design: Features, layout: Layout) -> float:
     errors = np.arange(-steps, steps + 1) * _COARSE_S / trial_s
     alike = np.repeat(np.arange(len(errors))[:, None], len(means), axis=1)
     support = white.ridge.support(_stretched(means, errors, layout.start), alike)
-    curve = interpolate.CubicSpline(errors, support - (errors / _SPREAD) ** 2 / 2)
-    reach = round(steps * _COARSE_S / _FINE_S)
-    fine = np.arange(-reach, reach + 1) * _FINE_S / trial_s
-    best = fine[curve(fine).argmax()]
-    return float(best) if curve(best) - curve(0) > _LEAST_LOG_ODDS else 0.0
+    support -= (errors / _SPREAD) ** 2 / 2
+    peak = int(support[1:-1].argmax()) + 1
+    before, at, after = support[peak - 1 : peak + 2]
+    slope, bend = (after - before) / 2, max(2 * at - before - after, 1e-9)
+    offset = np.clip(slope / bend, -1, 1)  # of the parabola's top, in steps
+    if at + slope * offset - bend * offset**2 / 2 - support[steps] < _LEAST_LOG_ODDS:
+        return 0.0
+    return float(round((peak - steps + offset) * _COARSE_S / _FINE_S) * _FINE_S / trial_s)
 
 
 def _stretched(means: Floats, errors: Floats, start: int) -> Floats:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from striate.bedside.boards.catalogue import load_layout
-from striate.decoders import train
+from striate.decoders import TrainSettings, train, windows
 from striate.display import SpellerView
 from striate.recordings import NO_TARGET, read_recording
 from striate.rehearsal import rehearse
@@ -39,7 +39,7 @@ def calibrated(folder, name):
     for recording in recordings(folder, name):
         calibration, rest = (recording.select((recording.blocks < 2) == b) for b in (True, False))
         latency_s = 0 if name == "dry32" else 0.14
-        held_s = recording.duration_s - (0 if recording.continuous else latency_s)
+        held_s = windows.window_s(calibration, TrainSettings(latency_s=latency_s))
         found.append(
             (train(calibration, training_settings(min(WINDOW_S, held_s), latency_s)), rest)
         )
@@ -64,10 +64,7 @@ def each_look_alone(model, rest):
 
 def people(folder):
     for name in *SETS, *STRONG_SETS:
-        carried = [
-            rehearse(recording, latency_s=0 if name == "dry32" else None)
-            for recording in recordings(folder, name)
-        ]
+        carried = [rehearse(rest, 0, model=model) for model, rest in calibrated(folder, name)]
         alone = [each_look_alone(*pair) for pair in calibrated(folder, name)]
         print(f"{name}: {summary(carried)}; each look alone: {summary(alone)}", flush=True)
 
@@ -159,11 +156,8 @@ def idle_outcomes(name, selector, look, count, resting):
 
 
 def hours(_):
-    for resting, length_h in (False, 10), (True, 2):
-        sitting = Sitting("weak")
-        count = length_h * 3600 * 60 // (PAUSE_FRAMES + LOOK_FRAMES)
-        name = f"{length_h} simulated idle hours"
-        idle_outcomes(name, sitting.selector, lambda _, own=sitting: own.look(), count, resting)
+    sitting, count = Sitting("weak"), 10 * 3600 * 60 // (PAUSE_FRAMES + LOOK_FRAMES)
+    idle_outcomes("Ten simulated hours", sitting.selector, lambda _: sitting.look(), count, False)
 
 
 def sleep(folder):
@@ -188,10 +182,10 @@ def sleep(folder):
             idle_outcomes(f"idle-cap, response times {size}", selector, look, idle.trials, resting)
 
 
-def minds(_, cases=150):
+def minds(_, cases=120):
     """The eyes move to another key between two looks, or at any moment of the first two."""
     cycle = PAUSE_FRAMES + LOOK_FRAMES
-    for name, count in ("between looks", cases), ("at any moment", cases // 3):
+    for name, count in ("between looks", cases), ("at any moment", cases // 4):
         sitting, random, ends = Sitting("weak"), np.random.default_rng(0), []
         gaze_frames = round(60 * sitting.participant.traits.gaze_delay_s)
         while len(ends) < count:

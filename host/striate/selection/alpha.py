@@ -10,7 +10,7 @@ from striate.selection.learning import Look
 
 _BAND_HZ = np.arange(8.0, 13.5)
 _PIECE_S = 0.4
-_RAISED, _STILL_RAISED = 2.5, 1.4
+_RAISED, _STILL_RAISED = 4.0, 2.0
 """Times the person's usual power."""
 _KEPT, _LEAST_KEPT = 40, 3
 _RAISED_A_KEPT = 200

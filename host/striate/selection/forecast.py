@@ -20,6 +20,8 @@ _USABLE_SHARE = 0.08
 """About half a minute for a key."""
 _HOPELESS_SHARE = 0.02
 _USABLE_ACCURACY = 0.8
+_LEAST_TRIALS = 15
+"""With fewer, one lucky trial that is drawn again and again would make the forecast."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class Forecast:
 
     @property
     def usable(self) -> bool:
-        return self.accuracy >= _USABLE_ACCURACY and self.selected >= _USABLE_SHARE
+        promising = self.accuracy >= _USABLE_ACCURACY and self.selected >= _USABLE_SHARE
+        return promising and self.trials >= _LEAST_TRIALS
 
     @property
     def hopeless(self) -> bool:

@@ -23,8 +23,10 @@ from striate_protocol import messages as m
 
 Purpose = Literal["choose", "confirm", "wake"]
 
-SURE = 0.95
+SURE = 0.92
 """A key is selected once it is this likely at the end of a look."""
+_SURE_UNCALIBRATED = 0.95
+"""A judge learns from nothing but its own selections, so a wrong one costs more."""
 RECENT_LOOKS = 24
 FRUITLESS_BEFORE_RESET, FRUITLESS_BEFORE_TROUBLE = 16, 22
 
@@ -279,13 +281,14 @@ class Selector:
         before, self._had_alpha = self._belief.nothing, alpha
         self._belief, seen = self._belief.after(scores[:, self._codes], self._latency, alpha)
         self._heard.append(_Heard(look, self._codes, seen, self._stayed))
-        self._ask_judge(look, sure=self._belief.keys.max() >= SURE)
+        sure = _SURE_UNCALIBRATED if self._judge else SURE
+        self._ask_judge(look, sure=self._belief.keys.max() >= sure)
         keys = self._belief.keys
         leading = int(keys.argmax())
         verdict = Verdict("unsure", leading, float(keys[leading]), self._looks, decision.window_s)
         # The edge doubted the latency more. If that made it sure of another key, neither is taken.
         disputed = decision.target not in (None, self._codes[leading]) and not self._judge
-        if verdict.confidence >= SURE and not disputed:
+        if verdict.confidence >= sure and not disputed:
             return replace(verdict, outcome="selected")
         idle = _far_likelier(self._belief.nothing, _NOTHING[self._purpose])
         returning = _far_likelier(before, self._belief.nothing)

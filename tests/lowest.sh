@@ -15,10 +15,10 @@ step "Installing"
 [[ -d $bin ]] || uv venv --quiet --python "$(command -v python)" "$cache/lowest"
 uv pip compile --quiet --resolution lowest-direct --extra lsl --output-file lowest.txt \
     "$checkout/pyproject.toml" >/dev/null
-uv pip sync --quiet --python "$bin" --only-binary :all: lowest.txt
-uv pip install --quiet --python "$bin" --no-deps "git+file://$checkout@$(git -C "$checkout" rev-parse HEAD)"
-uv pip check --quiet --python "$bin"
-uv pip tree --quiet --python "$bin" --package striate --depth 1
+uv pip sync --quiet --python "$bin/python" --only-binary :all: lowest.txt
+uv pip install --quiet --python "$bin/python" --no-deps "git+file://$checkout@$(git -C "$checkout" rev-parse HEAD)"
+uv pip check --quiet --python "$bin/python"
+uv pip tree --quiet --python "$bin/python" --package striate --depth 1
 
 step "Using it"
 for command in '' demo spell doctor evaluate; do

@@ -7,17 +7,19 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
 from striate.device import BoardSettings, Device
+from striate_protocol.errors import StriateError
 from tests.edge.speller import CHANNELS, RATE_HZ, model, spell
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 KILLED_HOST = """
 import os, sys
-from striate.device import Device
-Device.connect(sys.argv[1]).boards()
+from tests.emulated.windows_checks import connect
+connect(sys.argv[1]).boards()
 os._exit(0)
 """
 
@@ -38,6 +40,17 @@ def separate_edge():
     assert edge.returncode == 0
 
 
+def connect(address):
+    """An edge keeps a host's place for five seconds, unless it sees the link close."""
+    for _ in range(10):
+        try:
+            return Device.connect(address)
+        except StriateError as error:
+            assert "another host" in str(error)
+            time.sleep(1)
+    raise AssertionError("the edge does not let the host that has left go")
+
+
 def check_the_demo():
     demo = striate("demo", "--headless", "--person", "strong", "--text", "hello")
     assert (demo["kernel"], demo["typed"].lower()) == ("avx2", "hello")
@@ -45,7 +58,7 @@ def check_the_demo():
 
 def check_hosts_that_leave(address):
     for target in 1, 2, 3:
-        with Device.connect(address) as device:
+        with connect(address) as device:
             assert device.kernel == "avx2"
             device.configure(BoardSettings("simulated", CHANNELS, RATE_HZ))
             device.upload(model(), 60)
@@ -70,7 +83,7 @@ if __name__ == "__main__":
     assert not any(map(shutil.which, ("cl", "gcc", "clang")))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         os.environ["STRIATE_HOME"] = scratch
-        check_the_demo()
         with separate_edge() as edge_address:
             check_hosts_that_leave(edge_address)
             check_the_bedside(edge_address, Path(scratch))
+        check_the_demo()

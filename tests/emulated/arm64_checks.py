@@ -10,7 +10,7 @@ import numpy as np
 
 from striate.decoders import TrainSettings, train
 from striate.decoders.runs import runs
-from striate.device import BoardSettings, Decision, Device
+from striate.device import BoardSettings, Decision, Device, host_protocol
 from striate.recordings import read_recording
 from tests.edge.speller import events_until, only
 
@@ -46,13 +46,15 @@ def decide(address, model, test, folder, seen_as):
             options = {"file": f"{seen_as}/{name}"}
             device.configure(BoardSettings("file", test.channels, test.rate_hz, options))
             while not all(trial in decisions for trial in trials):
-                for decision in only(events_until(device, Decision, 120), Decision):
+                for decision in only(events_until(device, Decision, 600), Decision):
                     decisions[numbers[decision.trial]] = decision
         return device.kernel, [decisions[trial] for trial in range(test.trials)]
 
 
 def compare(eeg_folder, arm_edge, folder, seen_as):
     """`arm_edge` is the command that runs file_edge.py on ARM."""
+    # Given a whole run at once, an emulated edge is silent for longer than a host would wait.
+    host_protocol._UNHEALTHY_NS = host_protocol._DEAD_NS = 600 * 10**9
     print("recording          decoder     trials  right  same target  largest gap in confidence")
     for name, settings in CASES:
         recording = read_recording(eeg_folder / name)
@@ -68,7 +70,7 @@ def compare(eeg_folder, arm_edge, folder, seen_as):
         gap = max(abs(a.confidence - b.confidence) for a, b in pairs)
         print(f"{name:19}{model.info.decoder:12}{test.trials:6}{right:7}{same:13}{gap:27.1e}")
         assert kernel == "neon"
-        assert same == test.trials
+        assert same == test.trials, {decision.reason for decision in there}
         assert right > test.trials / 3, "the two agree, but on nothing"
         assert gap < 0.01
 

@@ -47,6 +47,7 @@ _CLOSE = pages.page(
     f"Open them at the next chime, about {_RESTING_S + _SETTLING_S:g} seconds later.",
     "Esc: stop",
 )
+_CLOSED = pages.page("Eyes closed", "Keep them closed until the next chime.", "Esc: stop")
 _OPEN = pages.page("Open your eyes", "Next, look at the middle of the square.", "Esc: stop")
 _CROSS = Frame(overlay=(Text("+", (0, 0), 2), Text("Look at the cross", (0, -10), colour=MUTED)))
 
@@ -99,7 +100,7 @@ def run_steps(
         loop.hold(_CLOSE, _READING_S)
         loop.cue(None)
         chime()
-        closed = stream.during(loop, _CLOSE)
+        closed = stream.during(loop, _CLOSED)
         chime()
         found.alpha_rise = measures.alpha_rise(opened[live], closed[live], board.rate_hz)
         if flicker:

@@ -30,6 +30,7 @@ from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
 
 _TRIALS_A_BLOCK = 48
+_CYCLES_A_BLOCK = 48
 _REST_S = 15.0
 _LEVELLED = 0.9
 """A block that saves under a tenth of the time is the last: learning in use does the rest."""
@@ -41,7 +42,8 @@ def plan_for(layout: Layout, shift_s: float) -> Calibration:
     """A small board's keys come several times a block. Shifts of one code need only one key."""
     if layout.paradigm.runs_on:
         own = layout.paradigm.calibration
-        return replace(own, cue_s=max(own.cue_s, shift_s))
+        # Each part of the first block that is held out must be longer than a look.
+        return replace(own, blocks=5, repeats=_CYCLES_A_BLOCK, cue_s=max(own.cue_s, shift_s))
     keys = tuple(range(layout.count)) * max(1, _TRIALS_A_BLOCK // layout.count)
     return Calibration(keys, blocks=5, stimulus_s=WINDOW_S, cue_s=shift_s)
 

@@ -1,4 +1,4 @@
-"""Forecast and measured pace: `python -m tests.benchmarks.pace [--person KIND] [PARADIGM...]`.
+"""Forecast and measured pace: `python -m tests.benchmarks.pace [PARADIGM...]`.
 
 A simulated person calibrates, and then copies random keys through the real frame loop and edge on
 the virtual clock. The forecast is the time that ITR counts for a second, offline recording.
@@ -19,18 +19,18 @@ from striate.session.spelling import spell
 from striate.simulation import Participant, simulate_recording
 from striate.simulation.person import SimulatedPerson
 
-SPELLING_S = 45
+RULES = "fixed", "dynamic"
 ROW = "{:22} {:8} {:>5} {:>9} {:>11} {:>9} {:>6} {:>6} {:>9}"
 
 
-def measure(name, person):
+def measure(name, person, seconds, rules):
     paradigm = load_paradigm(name)
     participant = Participant(0, paradigm.calibration.electrodes, person=person)
     calibration = simulate_recording(paradigm, participant)
-    count = max(8, round(SPELLING_S / (paradigm.cue_s + paradigm.window_s)))
+    count = max(8, round(seconds / (paradigm.cue_s + paradigm.window_s)))
     keys = np.random.default_rng(0).integers(len(paradigm.targets), size=count).tolist()
     usual = demo_settings(paradigm)
-    for stopping in dict.fromkeys(["fixed", usual.stopping]):
+    for stopping in (rule for rule in rules if rule in ("fixed", usual.stopping)):
         model = train(calibration, replace(usual, stopping=stopping, window_s=paradigm.window_s))
         window_s = paradigm.window_s
         if stopping == "dynamic":
@@ -56,9 +56,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("paradigms", nargs="*", default=["cvep30:window_s=0.5167", *PARADIGMS])
     parser.add_argument("--person", default="typical")
+    parser.add_argument("--seconds", type=float, default=45, help="of spelling at a fixed window")
+    parser.add_argument("--stopping", choices=RULES)
     asked = parser.parse_args()
     print("Seconds a selection; `own windows` is the gaze shift and the live trials' mean window")
     headings = "keys", "forecast", "own windows", "measured", "off", "right", "bits/min"
     print(ROW.format("", "stopping", *headings))
     for chosen in asked.paradigms:
-        measure(chosen, asked.person)
+        measure(chosen, asked.person, asked.seconds, [asked.stopping] if asked.stopping else RULES)

@@ -25,6 +25,7 @@ from striate_protocol.model import Model
 
 _TEXTS = "hello world from striate", "hello world", "hello"
 _SPELLING_S = 40.0
+_SURE = 0.995
 _REDRAWS = 40
 _PATIENCE_S = 60.0
 
@@ -107,7 +108,16 @@ def _trained(
     with open_loop(SimulatedPerson(participant, refresh_hz=refresh_hz)) as virtual:
         recording = calibrate(virtual, SpellerView(paradigm, refresh_hz), progress=advance)
     loop.show(pages.page("Training", "Fitting the decoder to the calibration.", ""))
-    return train(recording, demo_settings(paradigm))
+    return _cautious(train(recording, demo_settings(paradigm)))
+
+
+def _cautious(model: Model) -> Model:
+    """The threshold with the best ITR trades wrong letters for speed, and here they would stay."""
+    if model.info.decoder != "likelihood" or "thresholds" not in model.arrays:
+        return model
+    thresholds = model.arrays["thresholds"].copy()
+    thresholds[:-1] = np.maximum(thresholds[:-1], _SURE)
+    return Model(model.info, {**model.arrays, "thresholds": thresholds})
 
 
 def demo_settings(paradigm: Paradigm) -> TrainSettings:

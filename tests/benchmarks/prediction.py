@@ -1,7 +1,7 @@
 """Selections that prediction saves, on sentences that played no part in building or tuning it.
 
     pip install --no-deps chatterbot-corpus==1.3.3 && apt-get install klavaro tuxpaint-data
-    python -m tests.benchmarks.prediction [--share FOLDER] [LANGUAGE ...]
+    python -m tests.benchmarks.prediction [LANGUAGE ...] [--share FOLDER] [--text NAME ...]
 
 The constants were tuned on other text: the English training text of Debian's dasher-data.
 """
@@ -74,11 +74,11 @@ def saving(messages, predictor, language=ENGLISH):
     return 1 - used / sum(needed(message, None, language) for message in messages)
 
 
-def report(language, share):
+def report(language, share, sources):
     began_s = time.process_time()
     predictor = Predictor(built_in_lexicon(language))
     print(f"{language.code}: loading takes {time.process_time() - began_s:.2f} s")
-    for source in conversation, prose, instructions:
+    for source in sources:
         found = source(language, share)
         if not (messages := found[:: len(found) // MOST_SENTENCES or 1][:MOST_SENTENCES]):
             continue
@@ -93,6 +93,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("languages", nargs="*", default=list(FOLDERS))
     parser.add_argument("--share", type=Path, default=Path("/usr/share"))
+    texts = {source.__name__: source for source in (conversation, prose, instructions)}
+    parser.add_argument("--text", nargs="+", choices=texts, default=list(texts))
     arguments = parser.parse_args()
     for code in arguments.languages:
-        report(load_language(code), arguments.share)
+        report(load_language(code), arguments.share, [texts[name] for name in arguments.text])

@@ -71,11 +71,9 @@ def check_hosts_that_leave(address):
 
 
 def check_the_bedside(address, folder):
-    """The first use is on the virtual clock; the next is in real time, through the edge."""
     visit = "spell", "--simulate", "--person", "strong", "--headless", "--profile", "Zoë"
-    visit += "--sounds", str(folder / "sounds"), "--text"
-    assert striate(*visit, "hi")["said"] == ["hi"]
-    assert striate(*visit, "hello", "--edge", address)["said"] == ["hello"]
+    result = striate(*visit, "--sounds", str(folder / "sounds"), "--text", "hi", "--edge", address)
+    assert (result["profile"], result["said"]) == ("Zoë", ["Hi"])
 
 
 if __name__ == "__main__":

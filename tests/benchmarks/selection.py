@@ -70,12 +70,13 @@ def people(folder):
 
 
 def shifts(folder):
+    """With no adaptation, so that the selector alone has to follow."""
     for name in STRONG_SETS:
-        for ms in 8, 17, -17:
+        for ms in 0, 8, 17, -17:
             results = []
             for model, rest in calibrated(folder, name):
                 onsets = rest.onsets + round(ms / 1000 * rest.rate_hz)
-                results.append(rehearse(replace(rest, onsets=onsets), 0, model=model))
+                results.append(rehearse(replace(rest, onsets=onsets), 0, model=model.for_edge()))
             print(f"{name}, onsets moved by {ms} ms: {summary(results)}", flush=True)
 
 

@@ -1,6 +1,6 @@
 """The default decoder beside MetaBCI and PyntBCI on real EEG, leaving one block out.
 
-All score the same samples: from the onset to the end of the window.
+Striate and PyntBCI score from the onset on. MetaBCI is run on the window, and on those samples.
 
 python -m tests.benchmarks.accuracy $STRIATE_EEG [windows] [one-block] [stopping] [idle]
 """
@@ -70,6 +70,11 @@ def peer_accuracy(fit, recording, settings, train_blocks):
     return np.concatenate(hits).mean()
 
 
+def best_of(peer, found, settings, train_blocks):
+    each = [[peer_accuracy(f, r, settings, train_blocks) for r in found] for f in PEERS[peer]]
+    return f"{np.mean(each, axis=1).max():.1%}"
+
+
 def row(folder, name, window_s, train_blocks=None):
     found, settings = recordings(folder, name), TrainSettings(window_s=window_s)
     ours = np.mean([decisions(r, settings, train_blocks, FITS).accuracy for r in found])
@@ -77,9 +82,10 @@ def row(folder, name, window_s, train_blocks=None):
     peer = "PyntBCI rCCA" if coded else "MetaBCI TDCA"
     theirs = "needs two trials a target"
     if coded or train_blocks != 1:
-        settings = on_same_samples(None, window_s, settings.latency_s)
-        each = [[peer_accuracy(f, r, settings, train_blocks) for r in found] for f in PEERS[peer]]
-        theirs = f"{np.mean(each, axis=1).max():.1%}"
+        theirs = best_of(peer, found, settings, train_blocks)
+        if not coded:
+            same = on_same_samples(None, window_s, settings.latency_s)
+            theirs += f", on the same samples {best_of(peer, found, same, train_blocks)}"
     print(f"{name:8} {window_s:4.1f} s  Striate {ours:.1%}  {peer} {theirs}", flush=True)
 
 

@@ -18,8 +18,8 @@ from striate.paradigms.mosaic import LAYOUTS
 from striate.simulation import Participant, simulate_recording
 from striate.tailoring import anneal, choices, response_function, tailored_model
 
-SEEDS = range(5)
-OTHER_SEEDS = range(5, 10)
+SEEDS = range(3)
+OTHER_SEEDS = range(5, 8)
 
 
 def tdca(window_s=None):
@@ -45,8 +45,8 @@ def accuracy(calibration, test, window_s, electrodes=None):
 def electrodes():
     for seed in SEEDS:
         person = Participant(seed, 66)
-        many = calibration_and_test(load_paradigm("fusion200"), person, 17, 3)
-        few = calibration_and_test(load_paradigm("fusion80:crosses=up"), person, 17, 5)
+        many = calibration_and_test(load_paradigm("fusion200"), person, 6, 1)
+        few = calibration_and_test(load_paradigm("fusion80:crosses=up"), person, 6, 3)
         yield {
             **{
                 f"200 targets, 0.5 s, {n} electrodes": accuracy(*many, 0.5, n)
@@ -62,7 +62,7 @@ def sizes():
         found = {}
         for size_deg in 0.5, 1, 2, 3:
             board, person = load_paradigm("cvep30", {"size_deg": size_deg}), Participant(seed, 21)
-            test = simulate_recording(board, person, 5, targets=range(30))
+            test = simulate_recording(board, person, 3, targets=range(30))
             found[f"{size_deg} degrees"] = accuracy(
                 simulate_recording(board, person), test, 31 / 60
             )
@@ -77,7 +77,7 @@ def codes():
         random = load_paradigm("noise40", {"seed": seed})
         found = {}
         for name, board in {"sinusoids": sinusoids, "random": random, "annealed": annealed}.items():
-            pair = calibration_and_test(board, Participant(seed), 6, 6)
+            pair = calibration_and_test(board, Participant(seed), 6, 3)
             found |= {f"{name}, {s} s": accuracy(*pair, s) for s in (0.1, 0.2)}
         yield dict(sorted(found.items()))
 

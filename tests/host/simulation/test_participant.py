@@ -8,8 +8,11 @@ from hypothesis import strategies as st
 from striate.display import Frame, SpellerView
 from striate.paradigms import Patches, load_paradigm
 from striate.simulation import Condition, Participant, Traits, simulate_recording
+from striate.simulation.eyes import Eyes
 from striate_protocol.clock import to_ns
 from striate_protocol.errors import StriateError
+from tests.benchmarks import participant as fitted
+from tests.benchmarks.eeg_statistics import statistics
 
 QUIET = Traits(noise=0, blinks_per_s=0, mains_uv=0, fixation_error_deg=0)
 QUIET = replace(QUIET, jitter_s=0, response_spread=0, glances_per_s=0, lapses_per_s=0)
@@ -123,6 +126,38 @@ def test_the_background_is_pink_with_alpha_hum_and_shared_between_neighbours():
     assert np.corrcoef(eeg[3], eeg[5])[0, 1] > 0.8 > np.corrcoef(eeg[5], eeg[6])[0, 1]
 
 
+def test_the_twin_of_a_real_recording_is_within_the_range_of_people(eeg):
+    real = fitted.recorded(eeg, "gold20-s01")
+    shorter = replace(real, duration_s=2.2)
+    typical, weak = (
+        statistics(fitted.twin(shorter, Traits.of(0, kind), 0)) for kind in ("typical", "weak")
+    )
+    assert -14 < weak["snr_db"] < -6 < typical["snr_db"] < statistics(real)["snr_db"]
+    assert 0.05 < typical["evoked_high"] < 0.16
+    assert typical["kurtosis"] > 0.2
+
+
+def test_the_response_saturates_with_depth_and_fades_at_high_frequencies():
+    full, shallow, fast = (
+        fitted.evoked_uv(fitted.sinusoid(*shown)) for shown in ((12,), (12, 0.4), (40,))
+    )
+    assert 0.5 < shallow / full < 0.8
+    assert 0.05 < fast / full < 0.3
+
+
+@pytest.mark.parametrize("person", ["typical", "weak"])
+def test_the_eyes_glance_away_attention_lapses_and_the_response_varies(person):
+    traits = Traits.of(0, person)
+    eyes = Eyes(traits, np.random.default_rng(0))
+    eyes.wish((0.0, 0.0), None, -1)
+    gaze_deg, _, alertness, late_s = zip(*map(eyes.at, np.arange(0, 3000, 0.1)), strict=True)
+    away = np.linalg.norm(gaze_deg, axis=1) > 1.9
+    assert away.mean() == pytest.approx(0.4 * traits.glances_per_s, rel=0.4)
+    assert np.mean(np.less(alertness, 0.2)) == pytest.approx(2 * traits.lapses_per_s, rel=0.5)
+    assert np.std(alertness) == pytest.approx(traits.response_spread, rel=0.25)
+    assert np.std(late_s) == pytest.approx(traits.jitter_s, rel=0.1)
+
+
 def test_faults_and_gains_touch_only_their_channels():
     healthy, faulty = Participant(), Participant()
     faults = {"Pz": "flat", "POz": "railed", "Oz": "hum", "PO3": "noisy"}
@@ -152,6 +187,7 @@ def test_a_recording_is_repeatable_and_its_onsets_are_those_of_the_response():
     [
         (lambda: Participant(electrodes=10), "21, 32, 66"),
         (lambda: Participant(electrodes=["Oz", "ch2"]), "ch2"),
+        (lambda: Participant(person="tired"), "typical, weak or strong"),
         (lambda: Participant(seed=-1), "0 or more"),
         (lambda: Participant(rate_hz=10), "100 to 16000"),
         (lambda: setattr(Participant(), "condition", Condition(gains={"Cz": 2})), "wears no Cz"),

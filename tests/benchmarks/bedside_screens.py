@@ -13,9 +13,15 @@ from PIL import Image
 
 from striate.bedside.writing.keys import Action, Key
 from striate.display.settings import parse_size_px
+from striate.selection.belief import Belief
 from striate.simulation.traits import Condition
+from tests.host.bedside.test_evidence import bars
 from tests.host.bedside.ward import LETTERS, NAME, WAKE_KEY, Ward
 from tests.host.display.readback import offscreen
+
+
+def after_a_weak_look(self, scores, *more, after=Belief.after):
+    return after(self, scores * 4 / max(scores.max(), 4), *more)
 
 
 def first_use(ward, picture):
@@ -24,7 +30,7 @@ def first_use(ward, picture):
     yield from picture("warning", "Flickering light", "enter")
     yield from picture("electrodes", "5 of 9")
     yield from picture("electrodes-good", "9 of 9", "s")
-    yield from picture("settings", "Record the EEG", "enter")
+    yield from picture("settings", "Contrast", "enter")
     yield from ward.answer("9 of 9", "c")
     yield from picture("calibration", "marked in red", "enter")
     yield from ward.wait(40)
@@ -41,7 +47,13 @@ def first_use(ward, picture):
     ward.look(LETTERS.index(Key(Action.YES)))
     yield from picture("confirm", "Keep looking")
     ward.look(None)
-    yield from ward.wait(5)
+    yield from picture("calm", "To go on")
+    ward.look(WAKE_KEY)
+    yield from ward.until(lambda: "To go on" not in ward.text)
+    ward.look(LETTERS.index(Key(Action.CHARACTER, "o")))
+    with patch.object(Belief, "after", after_a_weak_look):
+        yield from ward.until(lambda: bars(ward), 60)
+        yield from picture("build-up", "")
     for page in Action.PHRASES, Action.SIGNS, Action.OPTIONS:
         yield from ward.select(page)
         yield from picture(page.name.lower(), "")
@@ -60,7 +72,9 @@ def first_use(ward, picture):
     yield from picture("cap-off", "comes back")
     ward.edge.unplug()
     yield from picture("no-signal", "Waiting for the signal", "escape")
-    yield from picture("paused", "Paused")
+    yield from picture("paused", "Paused", "enter")
+    yield from ward.answer("Waiting for the signal", "escape")
+    yield from picture("reminder", "Press Tab")
 
 
 def second_use(ward, picture):

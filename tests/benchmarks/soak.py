@@ -60,7 +60,7 @@ class Patient(SimulatedPatient):
         if not self.wishes and day.now_s > 2 / 3 * day.end_s:
             self.wishes.extend([Action.REST, day.end_s])
         elif not self.wishes:
-            away_s = day.random.expovariate(48 / day.end_s) + 1
+            away_s = day.random.expovariate(288 / day.end_s) + 1
             self.wishes.append(day.random.choice(MESSAGES))
             self.wishes.extend(day.random.choice([[Action.REST, away_s], [away_s], [20.0]]))
         if not isinstance(self.wishes[0], float):
@@ -82,7 +82,7 @@ class Patient(SimulatedPatient):
 class ScriptedLooks:
     """Stands in for the edge and for the trial supervisor."""
 
-    fault, order, capabilities = "", None, ()
+    fault, order, capabilities, learning = "", None, (), False
 
     def __init__(self, ward, each_check):
         self._ward, self._each_check, self._day = ward, each_check, ward.day

@@ -88,8 +88,8 @@ class BedsideState:
         self._parts = [TRANSITIONS[part].get(event, part) for part in self._parts]
         if Keys.CONFIRMING not in self:
             self.armed = None
-        if event in (Event.ACT, Event.WAKE):
-            self._looked_away = event is Event.WAKE
+        if event in (Event.ACT, Event.WAKE, *_BREAKS):
+            self._looked_away = event is not Event.ACT
         if event in (Event.USABLE, Event.ANSWER, Event.PRESENT):
             self._served_s, self.served = self._now_s, self.served + 1
         self.used |= event is Event.USABLE

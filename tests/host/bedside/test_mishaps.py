@@ -15,7 +15,9 @@ from striate.bedside.writing.keyboard import Keyboard
 from striate.bedside.writing.keys import Action, Key
 from striate.bedside.writing.remote_text import RemoteText
 from striate.bedside.writing.transcript import Transcript
+from striate.language import ENGLISH
 from striate.recordings.formats.run_file import read_run
+from striate.simulation import Condition
 from tests.benchmarks.soak import soak
 from tests.host.bedside.test_spelling_loop import alone
 
@@ -97,6 +99,16 @@ def test_a_pause_or_an_outage_ends_what_was_half_done(ward):
     assert "I am in pain" in ward.profile.phrases()
 
 
+def test_one_railed_electrode_is_left_out_and_writing_goes_on(ward):
+    def script(ward):
+        ward.patient.participant.condition = Condition(faults={"O1": "railed"})
+        yield from ward.wait(3)
+        yield from ward.select("k")
+        yield from ward.until("O1 (")
+
+    alone(ward, script)
+
+
 def test_the_usb_keyboard_erases_nothing_from_before_an_outage(ward):
     def script(ward):
         yield from ward.select("a")
@@ -122,7 +134,7 @@ EDITS = Action.ENTER, Action.UNDO, Action.DELETE, Action.CLEAR, Action.SPACE, Ac
 
 @given(st.lists(st.sampled_from([Key(Action.CHARACTER, "a"), None, *map(Key, EDITS)]), min_size=9))
 def test_only_the_enter_key_types_enter_and_nothing_foreign_is_erased(keys):
-    keyboard, remote, there = Keyboard("a", None), RemoteText(), "#"
+    keyboard, remote, there = Keyboard(ENGLISH, None), RemoteText(), "#"
     for key in [*map(Key, EDITS[:1] + EDITS[2:3] + EDITS[1:2]), *keys]:
         if key is None:
             remote.forget()

@@ -115,7 +115,8 @@ class TrialSupervisor:
             self.selector.accept()
 
     def _hear(self, decision: Decision, onsets: list[Onset]) -> Verdict:
-        if decision.outcome != "void" and (failed := self._exclude_faulty()):
+        # Also after a void trial: the engine voids every one while a flat channel is counted on.
+        if (failed := self._exclude_faulty()) and decision.outcome != "void":
             reason = f"{', '.join(failed[:_MOST_NAMES])} failed"
             decision = Decision(decision.trial, None, "void", reason)
         seconds = self._decoder.on_edge.info.latency_s + decision.window_s

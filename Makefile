@@ -18,6 +18,7 @@ demo: install
 install: .venv/installed
 
 test: lint
+	$(BIN)/python -m compileall -q host edge native protocol
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/test-tools

@@ -6,6 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
+from striate.bedside.boards.catalogue import load_layout
 from striate.bedside.signal.supervisor import TrialSupervisor
 from striate.bedside.states import Keys
 from striate.bedside.writing.keyboard import Keyboard
@@ -72,7 +73,7 @@ def test_a_failed_electrode_voids_its_trial_and_comes_back_after_ten_good_second
     decoder = Mock(Decoder, left_out=frozenset())
     decoder.on_edge = Mock(info=Mock(latency_s=0.1))
     decoder.leave_out = lambda names: setattr(decoder, "left_out", frozenset(names))
-    history, layout = Mock(most=lambda _: False), Mock(count=4)
+    history, layout = Mock(most=lambda _: False), load_layout()
     supervisor = TrialSupervisor(console, decoder, Mock(), history, Mock(), layout)
     supervisor.selector.hear = lambda decision, look: decision.outcome
     found = []

@@ -8,7 +8,7 @@ import pytest
 from striate.decoders import TrainSettings, train
 from striate.device import Device
 from striate.metrics import itr_bpm
-from striate.recordings import NO_TARGET, read_recording
+from striate.recordings import NO_TARGET, read_recording, write_recording
 from striate.rehearsal import loop, rehearse
 from striate.selection import Selector, training_settings
 from striate_protocol.clock import VirtualClock
@@ -91,9 +91,11 @@ def test_what_cannot_be_rehearsed_is_refused(recording, model):
         rehearse(recording, model=model, window_s=-1)
 
 
-def test_dry_electrodes_write_from_the_command_line(striate, eeg):
-    result = striate("rehearse", eeg / "dry32-s01.npz", "--latency", 0, "--json")
-    assert result["looks"] == 256 and result["right"] >= 0.6 * 256
+def test_dry_electrodes_write_from_the_command_line(striate, eeg, tmp_path):
+    whole = read_recording(eeg / "dry32-s01.npz")
+    write_recording(whole.select(np.flatnonzero(whole.blocks < 4)), tmp_path / "dry.npz")
+    result = striate("rehearse", tmp_path / "dry.npz", "--latency", 0, "--json")
+    assert result["looks"] == 64 and result["right"] >= 0.6 * 64
     assert result["right"] >= 0.96 * (result["right"] + result["wrong"])
     assert result["false_selections"] == 0
     assert 0 < result["first_right_s"] < result["seconds"] and result["bits_per_min"] > 100

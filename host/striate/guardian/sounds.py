@@ -128,7 +128,11 @@ def _run_player(player: str, wav: bytes, kind: str) -> str:
 
 
 def run(
-    command: list[str], limit_s: float, given: bytes = b"", env: dict[str, str] | None = None
+    command: list[str],
+    limit_s: float,
+    given: bytes = b"",
+    env: dict[str, str] | None = None,
+    folder: str | None = None,
 ) -> str:
     """Run a program with no shell. Returns what went wrong, or "" if nothing did."""
     name = Path(command[0]).name
@@ -140,6 +144,7 @@ def run(
             stderr=subprocess.PIPE,
             timeout=limit_s,
             env=env,
+            cwd=folder,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except subprocess.TimeoutExpired:

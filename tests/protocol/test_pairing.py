@@ -99,7 +99,7 @@ def test_strangers_who_call_first_are_not_paired_and_do_not_end_the_wait(door, t
             exchange.pair_with_edge(host, address, lambda _: False, quiet)
         assert edge.peers() == host.peers() == stranger.peers() == []
         exchange.pair_with_edge(host, address, lambda _: True, quiet)
-        assert edge.peers() == [waiting.result()]
+        assert [waiting.result()] == edge.peers()  # in this order, as it must have finished
     assert [peer.certificate for peer in edge.peers()] == [host.certificate()]
     assert host.peers() == [Peer("127.0.0.1", own)]
 

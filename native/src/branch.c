@@ -48,7 +48,6 @@ void striate_branch_load(branch *self, loader *from, const references *refs, int
     self->kind = (branch_kind)striate_load_int(from, "kind", CORRELATION, CANONICAL);
     self->power = (branch_power)striate_load_int(from, "power", SIGNED, SIGNED_SQUARE);
     striate_spatial_load(&self->path, from, inputs, latency, end);
-    self->path.fir.soon = &self->soon;
     if (self->kind == PROJECTED || self->kind == CANONICAL)
         load_references(self, from, refs, latency);
     if (self->kind == CANONICAL) {
@@ -76,10 +75,9 @@ static void add_products(branch *self, int last, float *out) {
     int components = self->path.components, first = self->summed;
     if (self->folded)
         striate_mirror_add(&self->refs->mirror, z, components, first, last, self->products, out,
-                           self->folded, &self->soon);
+                           self->folded);
     else
-        striate_references_add(self->refs, z, components, first, last, self->products, out,
-                               &self->soon);
+        striate_references_add(self->refs, z, components, first, last, self->products, out);
 }
 
 /* Writes the coordinates of the first `rows` of z. Returns whether they are in mirrored form. */
@@ -88,7 +86,7 @@ static bool find_coordinates(branch *self, int rows, const float *whitener) {
     bool mirrored = self->folded && rows == path->length;
     if (self->folded && !mirrored)
         striate_references_add(self->refs, path->z, path->components, 0, rows, NULL,
-                               self->coordinates, NULL);
+                               self->coordinates);
     else
         add_products(self, rows, self->coordinates);
     striate_references_whiten(self->refs, whitener, self->coordinates, path->components);
@@ -111,10 +109,8 @@ static void sum_references(branch *self) {
 }
 
 void striate_branch_advance(branch *self, const float *epoch, int end) {
-    self->soon = striate_templates_ahead(&self->templates, end - self->path.start);
     striate_branch_filter(self, epoch, end);
     sum_references(self);
-    self->soon = (lookahead){0};
     if (self->kind != CANONICAL)
         striate_templates_add(&self->templates, self->path.z, self->path.settled);
 }
@@ -162,11 +158,9 @@ static void correlate(branch *self, int rows, const float *whitener, float *scor
 void striate_branch_likelihoods(const branch *self, const float *products, int rows, float *scores) {
     int targets = self->targets, varying = self->templates.rows - targets;
     if (scores != products) memcpy(scores, products, (size_t)targets * sizeof *scores);
-    for (int first = 0; first < varying; first += targets) {
-        const float *weights = self->squares + (rows - 1) * varying + first;
-        const float *along = products + targets + first;
-        for (int k = 0; k < targets; k++) scores[k] += weights[k] * along[k] * along[k];
-    }
+    for (int first = 0; first < varying; first += targets)
+        self->path.kernel->add_squares(self->squares + (rows - 1) * varying + first,
+                                       products + targets + first, targets, scores);
     float scale = 1 / self->noise;
     if (self->noise > 1)
         for (int k = 0; k < targets; k++) scores[k] *= scale;

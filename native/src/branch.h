@@ -18,7 +18,6 @@ typedef struct {
 
     templates templates; /* all but CANONICAL */
     const float *norms;  /* (length, targets) of the templates, for the correlations */
-    lookahead soon;      /* the templates, which are fetched while the filters run */
     bool has_common;     /* template rows after the targets' add to the trial's energy */
 
     const float *squares; /* LIKELIHOOD: (length, rows after the targets') weights, or NULL */

@@ -21,23 +21,6 @@ static double toom_tap_weight(int point, int d) {
     return weight;
 }
 
-/* From (POINTS, count) products to (TOOM_ROWS, count) outputs, in place. */
-static void toom_interpolate(float *products, int count) {
-    for (float *m = products; m < products + count; m += GROUP) {
-        float at[POINTS][GROUP], out[TOOM_ROWS][GROUP];
-        for (int i = 0; i < POINTS; i++) memcpy(at[i], m + i * count, sizeof at[i]);
-        for (int k = 0; k < GROUP; k++) {
-            float even[] = {at[1][k] + at[2][k], at[3][k] + at[4][k], at[5][k] + at[6][k]};
-            float odd[] = {at[1][k] - at[2][k], at[3][k] - at[4][k], at[5][k] - at[6][k]};
-            out[0][k] = even[0] + even[1] + even[2] + at[0][k];
-            out[1][k] = odd[0] + 2 * odd[1] + 0.5f * odd[2];
-            out[2][k] = even[0] + 4 * even[1] + 0.25f * even[2];
-            out[3][k] = odd[0] + 8 * odd[1] + 0.125f * odd[2] + at[7][k];
-        }
-        for (int t = 0; t < TOOM_ROWS; t++) memcpy(m + t * count, out[t], sizeof out[t]);
-    }
-}
-
 static int groups(const fir *self) { return round_up(self->components, GROUP) / GROUP; }
 
 /* Toom-Cook leaves a one-tap filter at each point, which is packed as if it were a tap. */
@@ -73,7 +56,7 @@ void striate_fir_load(fir *self, loader *from, int inputs, double gain) {
     bool toom = self->taps == TOOM_TAPS && self->components > GROUP && inputs > 16;
     self->step = toom ? TOOM_ROWS : 1;
     if (toom) {
-        int rows = FIR_BLOCK / TOOM_ROWS * POINTS, columns = self->width + groups(self) * GROUP;
+        int rows = FIR_BLOCK / TOOM_ROWS * POINTS, columns = self->width + 2 * groups(self) * GROUP;
         self->evaluated = striate_reserve_scratch(from, rows * columns, sizeof(float));
     }
     self->weights = striate_reserve(from, groups(self) * group_stride(self), sizeof(float));
@@ -89,8 +72,7 @@ static spatial_job job_for(const fir *self, const float *x, int rows, float *out
                          .group_stride = group_stride(self),
                          .groups = groups(self),
                          .out = out,
- .rows = rows,
-                         .soon = self->soon};
+                         .rows = rows};
 }
 
 static void run_directly(const fir *self, const float *x, int rows, float *z) {
@@ -114,13 +96,13 @@ static void run_toom(const fir *self, const float *x, int blocks, float *z) {
         job.weights += self->channels * GROUP;
         job.out += stride;
     }
-    toom_interpolate(products, stride);
+    float *outputs = products + POINTS * stride;
+    self->kernel->interpolate(products, stride, outputs);
     /* A row's last group may overhang into the next row, which then overwrites it. */
-    for (int t = 0; t < blocks * TOOM_ROWS; t++) {
-        const float *row = products + t % TOOM_ROWS * stride + t / TOOM_ROWS * padded;
-        for (int k = 0; k < padded; k += GROUP)
-            memcpy(z + t * self->components + k, row + k, GROUP * sizeof *z);
-    }
+    for (int b = 0, components = self->components; b < blocks; b++, outputs += padded)
+        for (int t = 0; t < TOOM_ROWS; t++, z += components)
+            for (int k = 0; k < padded; k += GROUP)
+                memcpy(z + k, outputs + t * stride + k, GROUP * sizeof *z);
 }
 
 void striate_fir_run(const fir *self, const float *x, int rows, float *z) {

@@ -13,8 +13,7 @@ typedef struct {
     int channels; /* padded to pairs */
     int step;     /* rows of z are computed this many at a time */
     float *weights;
-    float *evaluated; /* Toom-Cook only: x at the points, then its products with the weights */
-    lookahead *soon; /* for the kernel, or NULL */
+    float *evaluated; /* Toom-Cook only: x at the points, its products, and the outputs */
 } fir;
 
 /* Reads the array "filters", and multiplies it by `gain`. */

@@ -45,12 +45,9 @@ void striate_fusion_advance(fusion *self, const float *epoch, int end) {
     sum_up(self, epoch, end, false);
 }
 
-static void add_scaled(float *sums, float scale, const float *values, int count) {
-    for (int k = 0; k < count; k++) sums[k] += scale * values[k];
-}
-
 bool striate_fusion_score(fusion *self, const float *epoch, int latency, int window, int checkpoint,
                           float *scores) {
+    const kernel_table *kernel = self->branches->path.kernel;
     int columns = self->columns;
     const float *whitener = striate_references_whitener(&self->refs, window);
     sum_up(self, epoch, latency + window, true);
@@ -59,9 +56,7 @@ bool striate_fusion_score(fusion *self, const float *epoch, int latency, int win
     for (int b = 0; b < self->branch_count; b++) {
         float *own = self->branch_scores + b * columns;
         striate_branch_score(&self->branches[b], whitener, own);
-        add_scaled(scores, gain * self->weights[b], own, columns);
+        kernel->add_scaled(gain * self->weights[b], own, columns, scores);
     }
-    int unusable = 0;
-    for (int k = 0; k < columns; k++) unusable |= !(fabsf(scores[k]) < INFINITY);
-    return !unusable;
+    return kernel->all_finite(scores, columns);
 }

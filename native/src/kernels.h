@@ -14,12 +14,12 @@ enum {
     LANES = 8,  /* every `width` is a multiple of this */
     GROUP = 4,  /* components in one group of packed spatial weights */
     PANEL = 24, /* columns in one panel of a matrix product */
-    SPATIAL_ROWS = 6,
     MOST_TILE_ROWS = 8,
     CACHE_LINE = 64,
     MATCH_BLOCK = 8,
     MATCH_LEVELS = 32760,
-    POINTS = 8, /* of Toom-Cook filtering */
+    POINTS = 8,  /* of Toom-Cook filtering */
+    BLENDED = 6, /* rows that `blend` adds up */
 };
 
 #define MAX_INPUT_UV 1e9
@@ -35,18 +35,6 @@ typedef struct {
     float b1, b2, a1, a2;
 } monic_section;
 
-/* Memory that will be read soon. A kernel that has the time asks the cache for it a line at a
- * time between its multiplications, and moves `next` on. Addresses are integers, because `next`
- * may pass the end. */
-typedef struct {
-    uintptr_t next, end;
-    uintptr_t step; /* bytes from one request to the next: a CACHE_LINE, or less to go slower */
-} lookahead;
-
-static inline uintptr_t lookahead_step(const lookahead *soon) {
-    return soon && soon->next < soon->end ? soon->step : 0;
-}
-
 /* out[t][k] = sum over d < taps, c < channels of x[t + d][c] * weight(d, c, k) */
 typedef struct {
     const float *x;
@@ -59,7 +47,6 @@ typedef struct {
     int groups;
     float *out; /* (rows, groups * GROUP) */
     int rows;
-    lookahead *soon; /* or NULL */
 } spatial_job;
 
 /* out[r][j] = start[r][j] + sum over d < depth of a[d][r] * b[d][j] */
@@ -73,7 +60,9 @@ typedef struct {
     int panels;
     const float *start; /* like `out`, and may be it; NULL for zeros */
     float *out;         /* (rows, panels * PANEL) */
-    lookahead *soon;    /* or NULL */
+    /* In one tile of rows, the first half of `a` is zero at the first `late` depths, and the second
+     * at the last `early`. A kernel may skip them. */
+    int late, early;
 } product_job;
 
 /* sums[j] += sum over t < rows, c < components of z[t][c] * value(t, c, j)
@@ -99,10 +88,10 @@ typedef struct {
     bool (*transpose)(const double *in, int64_t stride, int channels, int rows, double *out,
                       int width);
 
-    /* One section over (rows, width); `state` is (2, width). `in` may be `out`. */
-    void (*filter)(const monic_section *by, float *state, const float *in, float *out, int rows,
-                   int width);
-    /* The same in place, in double precision. A negative `stride` runs backwards in time. */
+    /* One or more sections over (rows, width); `state` is (sections, 2, width). */
+    void (*filter)(const monic_section *by, int sections, float *state, const float *in, float *out,
+                   int rows, int width);
+    /* One section in place, in double precision. A negative `stride` runs backwards in time. */
     void (*filter_double)(const section *by, double *state, double *signal, int stride, int rows,
                           int width);
 
@@ -119,6 +108,20 @@ typedef struct {
     void (*column_dots)(const float *a, const float *b, int stride, int depth, int width,
                         float *out);
 
+    /* The rest are in plain_loops.h. */
+    void (*to_floats)(const double *in, int count, float *out);
+    /* The way back from `evaluate`: (POINTS, count) products to (POINTS / 2, count) outputs. */
+    void (*interpolate)(const float *products, int count, float *out);
+    /* out = values + plus - minus */
+    void (*add_difference)(const float *values, const float *plus, const float *minus, int count,
+                           float *out);
+    /* out[k] = sum over i < BLENDED of weights[i] * rows[i * stride + k] */
+    void (*blend)(const float *weights, const float *rows, int stride, int count, float *out);
+    /* sums += scale * values */
+    void (*add_scaled)(float scale, const float *values, int count, float *sums);
+    /* sums += weights * values^2 */
+    void (*add_squares)(const float *weights, const float *values, int count, float *sums);
+    bool (*all_finite)(const float *values, int count);
     /* out[k] = sum over r < rows of exp(evidence[r][k] + log_prior[r][k] - top). Returns `top`,
      * which is the largest of those sums of two and `least`. */
     float (*masses)(const float *evidence, const float *log_prior, int rows, int columns,
@@ -139,11 +142,8 @@ const kernel_table *striate_avx2_kernel(bool widened);
 const kernel_table *striate_neon_kernel(void);
 const kernel_table *striate_portable_kernel(void);
 
-/* `spatial` does only whole tiles of SPATIAL_ROWS, and `product` needs ones of MOST_TILE_ROWS. */
-void striate_avx512_filter(const monic_section *by, float *state, const float *in, float *out,
-                           int rows, int width);
-void striate_avx512_spatial(const spatial_job *job);
-void striate_avx512_product(const product_job *job);
+/* On x86-64 only. The second leaves to the first what is too narrow for its vectors. */
+extern const kernel_table striate_avx2_table, striate_avx512_table;
 
 /* The kernel of that name, the fastest for NULL, or NULL if this CPU cannot run it. "avx2-256" is
  * AVX2's without 512-bit vectors. */

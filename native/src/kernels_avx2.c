@@ -11,7 +11,7 @@
 #define TILE KERNEL inline __attribute__((always_inline))
 #define EACH(i, count) _Pragma("GCC unroll 16") for (int i = 0; i < (count); i++)
 
-enum { PREFETCH_BYTES = 4096 };
+enum { PREFETCH_BYTES = 4096, MATCH_PASS = 2 };
 
 KERNEL bool transpose(const double *in, int64_t stride, int channels, int rows, double *out,
                       int width) {
@@ -57,8 +57,8 @@ TILE void filter_tile(const monic_section *by, float *state, const float *in, fl
     }
 }
 
-KERNEL void filter(const monic_section *by, float *state, const float *in, float *out, int rows,
-                   int width) {
+KERNEL void filter_section(const monic_section *by, float *state, const float *in, float *out,
+                           int rows, int width) {
     int c = 0;
     for (; c + 24 <= width; c += 24) filter_tile(by, state + c, in + c, out + c, rows, width, 3);
     if (width - c == 16) filter_tile(by, state + c, in + c, out + c, rows, width, 2);
@@ -97,7 +97,8 @@ KERNEL void filter_double(const section *by, double *state, double *signal, int 
 
 typedef __m256 vector;
 TILE vector add_times(vector a, float k, vector b) { return _mm256_fmadd_ps(_mm256_set1_ps(k), b, a); }
-#include "masses.h"
+#include "plain_loops.h"
+#include "section_by_section.h"
 #include "toom_evaluate.h"
 
 /* One load repeats two neighbouring channels across a vector, to meet their weights for a group
@@ -107,11 +108,9 @@ TILE void spatial_tile(const spatial_job *job, int row, int group, int rows, int
     EACH(r, rows) EACH(g, groups) sums[r][g] = _mm256_setzero_ps();
     ptrdiff_t stride = job->x_stride, group_stride = job->group_stride;
     const float *w = job->weights + group * group_stride;
-    uintptr_t next = job->soon ? job->soon->next : 0, step = lookahead_step(job->soon);
     for (int d = 0; d < job->taps; d++) {
         const float *x = job->x + (row + d) * stride;
-        for (const float *end = x + job->channels; x < end; x += 2, w += 8, next += groups * step) {
-            if (step) EACH(g, groups) __builtin_prefetch((const void *)(next + g * step), 0, 2);
+        for (const float *end = x + job->channels; x < end; x += 2, w += 8) {
             __m256 weights[2];
             EACH(g, groups) weights[g] = _mm256_loadu_ps(w + g * group_stride);
             EACH(r, rows) {
@@ -122,7 +121,6 @@ TILE void spatial_tile(const spatial_job *job, int row, int group, int rows, int
             }
         }
     }
-    if (step) job->soon->next = next;
     EACH(r, rows) EACH(g, groups) {
         __m128 low = _mm256_castps256_ps128(sums[r][g]), high = _mm256_extractf128_ps(sums[r][g], 1);
         float *out = job->out + ((row + r) * job->groups + group + g) * GROUP;
@@ -151,9 +149,7 @@ TILE void product_tile(const product_job *job, int row, int panel, int rows, int
     if (job->start)
         EACH(r, rows) EACH(v, vectors) sums[r][v] = _mm256_loadu_ps(job->start + at + r * width + 8 * v);
     const float *a = job->a + row, *b = job->b + panel * apart;
-    uintptr_t next = job->soon ? job->soon->next : 0, step = lookahead_step(job->soon);
-    for (ptrdiff_t d = 0; d < job->depth; d++, next += step) {
-        if (step) __builtin_prefetch((const void *)next, 0, 2);
+    for (ptrdiff_t d = 0; d < job->depth; d++) {
         __m256 columns[9];
         EACH(v, vectors) columns[v] = _mm256_loadu_ps(b + v / 3 * apart + d * b_stride + v % 3 * 8);
         EACH(r, rows) {
@@ -161,7 +157,6 @@ TILE void product_tile(const product_job *job, int row, int panel, int rows, int
             EACH(v, vectors) sums[r][v] = _mm256_fmadd_ps(value, columns[v], sums[r][v]);
         }
     }
-    if (step) job->soon->next = next;
     float *out = job->out + at;
     EACH(r, rows) EACH(v, vectors) _mm256_storeu_ps(out + r * width + 8 * v, sums[r][v]);
 }
@@ -176,22 +171,6 @@ KERNEL void product(const product_job *job) {
         if (job->panels - panel == 2) product_tile(job, row, panel, 1, 2);
         if (job->panels - panel == 1) product_tile(job, row, panel, 1, 1);
     }
-}
-
-/* Writes the levels in pairs, and returns one level's worth. */
-TILE float round_block(const float *z, int count, int32_t *pairs) {
-    __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-    __m256i wanted = _mm256_cmpgt_epi32(_mm256_set1_epi32(count), lanes);
-    __m256 block = _mm256_and_ps(_mm256_loadu_ps(z), _mm256_castsi256_ps(wanted));
-    __m256 total = _mm256_andnot_ps(_mm256_set1_ps(-0.0f), block);
-    total += _mm256_permute2f128_ps(total, total, 1);
-    total += _mm256_permute_ps(total, 0x4e);
-    total += _mm256_permute_ps(total, 0xb1) + TINY;
-    __m256 step = total * (1.0f / MATCH_LEVELS);
-    __m256i levels = _mm256_cvtps_epi32(block / step);
-    __m128i low = _mm256_castsi256_si128(levels), high = _mm256_extracti128_si256(levels, 1);
-    _mm_storeu_si128((__m128i *)pairs, _mm_packs_epi32(low, high));
-    return step[0];
 }
 
 /* Consecutive blocks in a single pass over the sums. */
@@ -219,69 +198,12 @@ TILE void match_tile(const match_job *job, const __m256i *values, const int32_t 
     }
 }
 
-/* Rounding has a long latency, so many blocks are rounded together before any is used. */
-TILE void match_pairs(const match_job *job, int pairs) {
-    enum { BATCH = 16 };
-    const __m256i *values = (const __m256i *)job->values;
-    const float *z = job->z, *end = z + job->rows * job->components;
-    for (int left_in_row = job->components, apart = job->width / 8 * pairs; z < end;) {
-        int32_t levels[BATCH * MATCH_BLOCK / 2];
-        float steps[BATCH];
-        int blocks = 0, b = 0;
-        for (; blocks < BATCH && z < end; blocks++) {
-            int count = smaller(2 * pairs, left_in_row);
-            steps[blocks] = round_block(z, count, levels + blocks * MATCH_BLOCK / 2);
-            z += count;
-            left_in_row = left_in_row > count ? left_in_row - count : job->components;
-        }
-        for (; b + 2 <= blocks; b += 2)
-            match_tile(job, values + b * apart, levels + b * MATCH_BLOCK / 2, steps + b, pairs, 2);
-        if (b < blocks) match_tile(job, values + b * apart, levels + b * MATCH_BLOCK / 2, steps + b, pairs, 1);
-        values += blocks * apart;
-    }
-}
+#include "x86_loops.h"
 
-KERNEL void match(const match_job *job) {
-    EACH(p, MATCH_BLOCK / 2) if (job->size == 2 * p + 2) match_pairs(job, p + 1);
-}
-
-TILE void column_dots_tile(const float *a, const float *b, ptrdiff_t stride, int depth, float *out,
-                           int vectors) {
-    __m256 sums[5];
-    EACH(v, vectors) sums[v] = _mm256_setzero_ps();
-    for (ptrdiff_t d = 0; d < depth; d++) EACH(v, vectors) {
-        ptrdiff_t at = d * stride + 8 * v;
-        sums[v] = _mm256_fmadd_ps(_mm256_loadu_ps(a + at), _mm256_loadu_ps(b + at), sums[v]);
-    }
-    EACH(v, vectors) _mm256_storeu_ps(out + 8 * v, sums[v]);
-}
-
-KERNEL void column_dots(const float *a, const float *b, int stride, int depth, int width,
-                        float *out) {
-    int j = 0;
-    for (; j + 40 <= width; j += 40) column_dots_tile(a + j, b + j, stride, depth, out + j, 5);
-    for (; j < width; j += 8) column_dots_tile(a + j, b + j, stride, depth, out + j, 1);
-}
-
-static void widened_filter(const monic_section *by, float *state, const float *in, float *out,
-                           int rows, int width) {
-    (width > 24 ? striate_avx512_filter : filter)(by, state, in, out, rows, width);
-}
-
-static void widened_spatial(const spatial_job *job) {
-    int done = job->groups > 1 ? job->rows - job->rows % SPATIAL_ROWS : 0;
-    if (done) striate_avx512_spatial(job);
-    if (done == job->rows) return;
-    spatial_job rest = *job;
-    rest.x += done * job->x_stride;
-    rest.out += done * job->groups * GROUP;
-    rest.rows -= done;
-    spatial(&rest);
-}
-
-static void widened_product(const product_job *job) {
-    (job->rows % MOST_TILE_ROWS ? product : striate_avx512_product)(job);
-}
+const kernel_table striate_avx2_table = {
+    "avx2", 2, 4, transpose, filter, filter_double, evaluate, spatial, product,
+    match, column_dots, PLAIN_LOOPS,
+};
 
 /* The bits of the widest vectors, or 0 without AVX2 and FMA. It asks the processor itself, as
  * `__builtin_cpu_supports` needs a library that Zig does not link. */
@@ -292,20 +214,13 @@ static int vector_bits(void) {
     __asm__ volatile("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
     if ((saved & 6) != 6 || !__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx)) return 0;
     if (!(ebx & bit_AVX2)) return 0;
-    return (saved & 0xe0) == 0xe0 && (ebx & bit_AVX512F) && (ebx & bit_AVX512DQ) ? 512 : 256;
+    unsigned wide = bit_AVX512F | bit_AVX512DQ | bit_AVX512BW;
+    return (saved & 0xe0) == 0xe0 && (ebx & wide) == wide ? 512 : 256;
 }
 
 const kernel_table *striate_avx2_kernel(bool widened) {
-    static const kernel_table narrow = {
-        "avx2", 2, 4, transpose, filter, filter_double, evaluate, spatial, product,
-        match, column_dots, masses,
-    };
-    static const kernel_table wide = {
-        "avx2", 2, MOST_TILE_ROWS, transpose, widened_filter, filter_double, evaluate,
-        widened_spatial, widened_product, match, column_dots, masses,
-    };
     int bits = vector_bits();
-    return !bits ? NULL : bits == 512 && widened ? &wide : &narrow;
+    return !bits ? NULL : bits == 512 && widened ? &striate_avx512_table : &striate_avx2_table;
 }
 #else
 const kernel_table *striate_avx2_kernel(bool widened) { return (void)widened, NULL; }

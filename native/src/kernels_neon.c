@@ -45,8 +45,8 @@ TILE void filter_tile(const monic_section *by, float *state, const float *in, fl
     }
 }
 
-static void filter(const monic_section *by, float *state, const float *in, float *out, int rows,
-                   int width) {
+static void filter_section(const monic_section *by, float *state, const float *in, float *out,
+                           int rows, int width) {
     int c = 0;
     for (; c + 24 <= width; c += 24) filter_tile(by, state + c, in + c, out + c, rows, width, 6);
     if (width - c == 16) filter_tile(by, state + c, in + c, out + c, rows, width, 4);
@@ -80,7 +80,8 @@ static void filter_double(const section *by, double *state, double *signal, int 
 #define KERNEL static
 typedef float32x4_t vector;
 TILE vector add_times(vector a, float k, vector b) { return vfmaq_n_f32(a, b, k); }
-#include "masses.h"
+#include "plain_loops.h"
+#include "section_by_section.h"
 #include "toom_evaluate.h"
 
 TILE void spatial_tile(const spatial_job *job, int row, int group, int rows, int groups) {
@@ -212,7 +213,7 @@ static void column_dots(const float *a, const float *b, int stride, int depth, i
 const kernel_table *striate_neon_kernel(void) {
     static const kernel_table table = {
         "neon", 1, 4, transpose, filter, filter_double, evaluate, spatial, product,
-        match, column_dots, masses,
+        match, column_dots, PLAIN_LOOPS,
     };
     return &table;
 }

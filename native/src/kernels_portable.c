@@ -18,8 +18,8 @@ static bool transpose(const double *in, int64_t stride, int channels, int rows, 
     return striate_transpose_rest(in, stride, channels, rows, out, width, 0, 0);
 }
 
-static void filter(const monic_section *by, float *state, const float *in, float *out, int rows,
-                   int width) {
+static void filter_section(const monic_section *by, float *state, const float *in, float *out,
+                           int rows, int width) {
     monic_section f = *by;
     float *restrict w1 = state, *restrict w2 = state + width;
     for (int t = 0; t < rows; t++, in += width, out += width)
@@ -49,7 +49,8 @@ static void filter_double(const section *by, double *state, double *signal, int 
 #define KERNEL static
 typedef float vector;
 static vector add_times(vector a, float k, vector b) { return a + k * b; }
-#include "masses.h"
+#include "plain_loops.h"
+#include "section_by_section.h"
 #include "toom_evaluate.h"
 
 static void spatial(const spatial_job *job) {
@@ -122,7 +123,7 @@ static void column_dots(const float *a, const float *b, int stride, int depth, i
 const kernel_table *striate_portable_kernel(void) {
     static const kernel_table table = {
         "portable", 1, 1, transpose, filter, filter_double, evaluate, spatial, product,
-        match, column_dots, masses,
+        match, column_dots, PLAIN_LOOPS,
     };
     return &table;
 }

@@ -16,6 +16,7 @@ void striate_lags_load(lags *self, loader *from, const branch *of) {
     self->products = striate_reserve(from, MAX_LAGS * width, sizeof(float));
     self->delayed = striate_reserve(from, span * of->path.components * MOST_TILE_ROWS, sizeof(float));
     self->shifted = striate_reserve(from, width, sizeof(float));
+    self->zeros = striate_reserve(from, width, sizeof(float));
 }
 
 static int first_tap(double shift) { return (int)floor(shift) - (LAG_TAPS / 2 - 1); }
@@ -47,16 +48,6 @@ static void delay(lags *self, const spatial_path *path, int begin, int end, int 
     }
 }
 
-/* Where the templates' samples [from, to) lie for the panel that begins at `row`. */
-static lookahead samples_of(const templates *with, int row, int from, int to) {
-    if (row >= with->width) return (lookahead){0};
-    const float *panel = with->exact + (ptrdiff_t)row * with->length * with->components;
-    int each = with->components * PANEL;
-    return (lookahead){(uintptr_t)(panel + smaller(larger(from, 0), with->length) * each),
-                       (uintptr_t)(panel + smaller(larger(to, 0), with->length) * each),
-                       CACHE_LINE / 2};
-}
-
 /* sums[lag] += z[u] * template[u - lag] for u in [begin, end). The lags of a tile share their
  * template samples, and meet zeros at the ends, which leave a sum exactly as it was. */
 static void add_rows(lags *self, const branch *of, int begin, int end) {
@@ -64,13 +55,13 @@ static void add_rows(lags *self, const branch *of, int begin, int end) {
     int components = with->components, tile = with->kernel->tile_rows, count = kept(self, of);
     delay(self, &of->path, begin, end, tile);
     for (int row = 0; row < with->width; row += STRIP) {
-        int strip = smaller(STRIP, with->width - row), oldest = begin - self->first - count + 1;
-        lookahead next[] = {samples_of(with, row + STRIP, oldest, end - self->first),
-                            samples_of(with, row + STRIP + PANEL, oldest, end - self->first)};
+        int strip = smaller(STRIP, with->width - row);
         for (int i = count - tile; i >= 0; i -= tile) {
             int origin = begin - (self->first + i) - (tile - 1);
             int from = larger(origin, 0), to = smaller(end - (self->first + i), with->length);
             if (to <= from) continue;
+            int late = smaller(origin + tile / 2, to) - from;
+            int early = to - larger(origin + end - begin + (tile - 1) / 2, from + larger(late, 0));
             float *sums = self->sums + row * count + i * strip;
             with->kernel->product(&(product_job){
                 .a = self->delayed + (from - origin) * components * tile,
@@ -82,7 +73,8 @@ static void add_rows(lags *self, const branch *of, int begin, int end) {
                 .panels = strip / PANEL,
                 .start = sums,
                 .out = sums,
-                .soon = next + (next[0].next >= next[0].end)});
+                .late = larger(late, 0) * components,
+                .early = larger(early, 0) * components});
         }
     }
 }
@@ -97,13 +89,9 @@ void striate_lags_advance(lags *self, const branch *of) {
         add_up_to(self, of, of->path.settled);
 }
 
-/* The offsets are running sums, so those of the template samples in the window are a difference. */
-static void add_offsets(const templates *with, int lag, int rows, float *restrict out) {
-    int begin = larger(0, -lag), end = smaller(rows - lag, with->length), count = with->rows;
-    if (!with->offsets || end <= begin) return;
-    for (int r = 0; r < count; r++) out[r] += with->offsets[(end - 1) * count + r];
-    if (begin)
-        for (int r = 0; r < count; r++) out[r] -= with->offsets[(begin - 1) * count + r];
+/* The offsets of the templates' first `samples`. */
+static const float *offsets_of(const lags *self, const templates *with, int samples) {
+    return with->offsets && samples ? with->offsets + (samples - 1) * with->rows : self->zeros;
 }
 
 void striate_lags_close(lags *self, const branch *of) {
@@ -111,14 +99,14 @@ void striate_lags_close(lags *self, const branch *of) {
     int rows = of->path.filtered - of->path.start, count = kept(self, of);
     add_up_to(self, of, rows);
     for (int i = 0; i < self->count; i++) {
-        float *products = self->products + i * with->width;
-        for (int row = 0; row < with->width; row += STRIP) {
-            int strip = smaller(STRIP, with->width - row);
-            const float *sums = self->sums + row * count + i * strip;
-            for (int r = 0; r < strip; r += PANEL)
-                memcpy(products + row + r, sums + r, PANEL * sizeof *sums);
-        }
-        add_offsets(with, self->first + i, rows, products);
+        int lag = self->first + i, begin = larger(0, -lag), end = smaller(rows - lag, with->length);
+        const float *until = offsets_of(self, with, end > begin ? end : 0);
+        const float *before = offsets_of(self, with, end > begin ? begin : 0);
+        for (int row = 0; row < with->rows; row += STRIP)
+            with->kernel->add_difference(
+                self->sums + row * count + i * smaller(STRIP, with->width - row), until + row,
+                before + row, smaller(STRIP, with->rows - row),
+                self->products + i * with->width + row);
     }
     /* Rows that a later sample will change cannot stay in the sums. */
     if (of->path.zero_phase || of->path.settled < rows) clear(self, of);
@@ -135,14 +123,8 @@ static void interpolate(lags *self, const templates *with, double shift) {
             if (j != i) weight *= shift - first - j;
         weights[i] = (float)weight;
     }
-    with->kernel->product(&(product_job){.a = weights,
-                                         .rows = 1,
-                                         .depth = LAG_TAPS,
-                                         .b = self->products + (first - self->first) * with->width,
-                                         .panel_stride = PANEL,
-                                         .depth_stride = with->width,
-                                         .panels = with->width / PANEL,
-                                         .out = self->shifted});
+    with->kernel->blend(weights, self->products + (first - self->first) * with->width, with->width,
+                        with->rows, self->shifted);
 }
 
 void striate_lags_add_scores(lags *self, const branch *of, double shift, float weight,
@@ -151,6 +133,5 @@ void striate_lags_add_scores(lags *self, const branch *of, double shift, float w
     int rows = of->path.filtered - of->path.start - (int)floor(shift + 0.5);
     striate_branch_likelihoods(of, self->shifted, larger(1, smaller(rows, of->path.length)),
                                self->shifted);
-    const float *restrict own = self->shifted;
-    for (int k = 0, targets = of->targets; k < targets; k++) scores[k] += weight * own[k];
+    of->path.kernel->add_scaled(weight, self->shifted, of->targets, scores);
 }

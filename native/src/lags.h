@@ -9,8 +9,8 @@
 #include "branch.h"
 
 enum {
-    MAX_SHIFT = 20, /* analysis samples, either way */
-    LAG_TAPS = 6,   /* of the interpolation */
+    MAX_SHIFT = 20,     /* analysis samples, either way */
+    LAG_TAPS = BLENDED, /* of the interpolation */
 };
 
 typedef struct {
@@ -20,6 +20,7 @@ typedef struct {
     float *products;  /* (lags, width) at the window being read, with the offsets */
     float *delayed;   /* (samples, components, tile rows) new rows of z at neighbouring lags */
     float *shifted;   /* (width) the products at one shift */
+    float *zeros;     /* (width) */
 } lags;
 
 void striate_lags_load(lags *self, loader *from, const branch *of);

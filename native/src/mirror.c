@@ -39,7 +39,7 @@ static void fold(const float *late, const float *early, ptrdiff_t components, in
 }
 
 void striate_mirror_add(const mirror *self, const float *z, int components, int first, int last,
-                        const float *sums, float *out, float *scratch, lookahead *soon) {
+                        const float *sums, float *out, float *scratch) {
     int middle = self->length / 2, depth = self->length - middle;
     first = larger(first, middle);
     if (last < first) return;
@@ -57,7 +57,6 @@ void striate_mirror_add(const mirror *self, const float *z, int components, int 
             .depth_stride = PANEL,
             .panels = self->columns / PANEL,
             .start = first > middle ? sums + at : NULL,
-            .out = out + at,
-            .soon = soon});
+            .out = out + at});
     }
 }

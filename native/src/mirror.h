@@ -22,6 +22,6 @@ void striate_mirror_load(mirror *self, loader *from, const float *basis, int fre
 /* As `striate_references_add`, but `sums` and `out` are (2, components, columns) and mean nothing
  * until `last` passes the middle. `scratch` is (length + 1, components). */
 void striate_mirror_add(const mirror *self, const float *z, int components, int first, int last,
-                        const float *sums, float *out, float *scratch, lookahead *soon);
+                        const float *sums, float *out, float *scratch);
 
 #endif

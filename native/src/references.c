@@ -83,7 +83,7 @@ void striate_references_load(references *self, loader *from, const int32_t *chec
 }
 
 void striate_references_add(const references *self, const float *z, int components, int first,
-                            int last, const float *sums, float *out, lookahead *soon) {
+                            int last, const float *sums, float *out) {
     self->kernel->product(&(product_job){.a = z + first * components,
                                          .rows = components,
                                          .depth = last - first,
@@ -92,8 +92,7 @@ void striate_references_add(const references *self, const float *z, int componen
                                          .depth_stride = PANEL,
                                          .panels = self->columns / PANEL,
                                          .start = first ? sums : NULL,
-                                         .out = out,
-                                         .soon = soon});
+                                         .out = out});
 }
 
 const float *striate_references_whitener(references *self, int window) {

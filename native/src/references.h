@@ -35,7 +35,7 @@ void striate_references_load(references *self, loader *from, const int32_t *chec
 /* out = sums + the products of rows [first, last) of `z` with the references. `sums` holds those
  * of the rows before, if there are any. Both are (components, columns), and may be one array. */
 void striate_references_add(const references *self, const float *z, int components, int first,
-                            int last, const float *sums, float *out, lookahead *soon);
+                            int last, const float *sums, float *out);
 
 /* Valid until the next call. */
 const float *striate_references_whitener(references *self, int window);

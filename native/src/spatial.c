@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { ROOM = FIR_BLOCK + 7 }; /* fresh rows of x: a block, or what is left if it is little more */
+
 static int ahead(const spatial_path *self) { return self->fir.taps - 1 - self->past; }
 
 /* The most rows of x that unsettled rows of z still need. */
@@ -38,7 +40,7 @@ void striate_spatial_load(spatial_path *self, loader *from, int inputs, int late
     self->components = self->fir.components;
     self->length = end - self->start;
 
-    int rows = self->zero_phase ? end - self->first : FIR_BLOCK;
+    int rows = self->zero_phase ? end - self->first : ROOM;
     self->x = striate_reserve(from, (rows + 2 * overlap(self)) * width, sizeof(float));
     /* The last step of the filter, and the last load of `match`, reach beyond the last row. */
     self->z = striate_reserve(
@@ -69,19 +71,21 @@ static void project(spatial_path *self, int last) {
                     self->z + self->settled * self->components);
 }
 
-/* Appends up to `rows` causally filtered samples to `x`, and returns how many fitted. */
+/* Appends up to `rows` causally filtered samples to `x`, and returns how many it took. Of many, it
+ * takes as many as make a whole block of z. */
 static int filter_block(spatial_path *self, const float *in, int rows) {
     int width = self->width, kept = overlap(self);
-    if (self->held == kept + FIR_BLOCK) {
-        memmove(self->x, self->x + FIR_BLOCK * width, row_bytes(self, kept));
+    int waiting = self->filtered - self->start - ahead(self) - self->settled;
+    if (rows > ROOM) rows = FIR_BLOCK - (waiting % FIR_BLOCK + FIR_BLOCK) % FIR_BLOCK;
+    if (self->held + rows > kept + ROOM) {
+        memmove(self->x, self->x + (self->held - kept) * width, row_bytes(self, kept));
         self->held = kept;
     }
-    rows = smaller(rows, kept + FIR_BLOCK - self->held);
     float *out = self->x + self->held * width;
-    if (!self->band.count) memcpy(out, in, row_bytes(self, rows));
-    for (int i = 0; i < self->band.count; i++)
-        self->kernel->filter(self->causal + i, self->state + 2 * i * width, i ? out : in, out, rows,
-                             width);
+    if (self->band.count)
+        self->kernel->filter(self->causal, self->band.count, self->state, in, out, rows, width);
+    else
+        memcpy(out, in, row_bytes(self, rows));
     return rows;
 }
 

@@ -101,10 +101,9 @@ static void push_block(stream *self, const striate_eeg *eeg, int64_t first, int 
     if (!kept) return;
     double *rows = self->block + skip * width;
     striate_cascade_run(&self->sections, rows, step * width, kept);
-    for (int i = 0; i < kept; i++) {
-        float *out = self->ring + slot(self, self->produced++) * width;
-        for (int c = 0; c < width; c++) out[c] = (float)rows[i * step * width + c];
-    }
+    for (int i = 0; i < kept; i++)
+        self->kernel->to_floats(rows + i * step * width, width,
+                                self->ring + slot(self, self->produced++) * width);
 }
 
 void striate_stream_push(stream *self, const striate_eeg *eeg, int64_t first, int64_t count) {

@@ -6,7 +6,6 @@
 enum {
     CACHED_BYTES = 2 << 20,        /* exact templates beyond this get a rounded copy, */
     MOST_DOUBLED_BYTES = 16 << 20, /* unless it would strain a small machine's memory */
-    FETCHED_BYTES = 512 << 10,     /* the most to fetch ahead: about a second-level cache */
 };
 
 static void pack_exactly(templates *self, int row, const float *source) {
@@ -63,15 +62,6 @@ void striate_templates_load(templates *self, loader *from, int components, int l
 void striate_templates_restart(templates *self) {
     self->summed = 0;
     memset(self->sums, 0, (size_t)self->width * sizeof *self->sums);
-}
-
-lookahead striate_templates_ahead(const templates *self, int rows) {
-    uintptr_t each = (uintptr_t)(self->blocks * self->size * self->width) * sizeof *self->values;
-    if (!self->values || rows <= self->summed || each * self->length < FETCHED_BYTES / 4)
-        return (lookahead){0};
-    uintptr_t first = (uintptr_t)self->values + self->summed * each;
-    uintptr_t bytes = (rows - self->summed) * each;
-    return (lookahead){first, first + (bytes < FETCHED_BYTES ? bytes : FETCHED_BYTES), CACHE_LINE};
 }
 
 static void match(const templates *self, const float *z, int rows, float *sums) {

@@ -26,9 +26,6 @@ void striate_templates_load(templates *self, loader *from, int components, int l
                             bool exact);
 void striate_templates_restart(templates *self);
 
-/* What `add` will read to reach `rows`, if that is worth fetching ahead. */
-lookahead striate_templates_ahead(const templates *self, int rows);
-
 /* Brings the running sums up to the first `rows` of the (length, components) `z`. */
 void striate_templates_add(templates *self, const float *z, int rows);
 

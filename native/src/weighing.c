@@ -50,7 +50,7 @@ void striate_weighing_advance(weighing *self, fusion *model, const float *epoch,
 
 /* Returns whether every score is finite. */
 static bool score(weighing *self, fusion *model, const float *epoch, int end, int checkpoint) {
-    int cells = self->count * model->columns, unusable = 0;
+    int cells = self->count * model->columns;
     float gain = model->gains ? model->gains[checkpoint] : 1;
     memset(self->evidence, 0, (size_t)cells * sizeof *self->evidence);
     for (int b = 0; b < model->branch_count; b++) {
@@ -62,8 +62,7 @@ static bool score(weighing *self, fusion *model, const float *epoch, int end, in
             striate_lags_add_scores(&self->lags[b], one, self->shifts[s], gain * model->weights[b],
                                     self->evidence + s * model->columns);
     }
-    for (int i = 0; i < cells; i++) unusable |= !(fabsf(self->evidence[i]) < INFINITY);
-    return !unusable;
+    return model->branches->path.kernel->all_finite(self->evidence, cells);
 }
 
 verdict striate_weighing_judge(weighing *self, fusion *model, const float *epoch, int end,

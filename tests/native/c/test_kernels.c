@@ -11,9 +11,8 @@
 enum { GUARD = 32, MOST = 4096 };
 static const float UNTOUCHED = -12345;
 static const section BAND = {0.4, 0.7, 0.3, -0.9, 0.5};
-static const monic_section MONIC = {-2, 0.9f, -0.9f, 0.5f};
-
-#define SOON ((lookahead){CACHE_LINE, 99 * CACHE_LINE, CACHE_LINE}) /* fetching never faults */
+static const monic_section MONIC[] = {
+    {-2, 0.9f, -0.9f, 0.5f}, {0.2f, 0.1f, 0.3f, 0.1f}, {0.1f, -0.2f, -0.2f, 0.3f}};
 
 typedef void (*exercise)(const kernel_table *kernel, int a, int b, float *out);
 
@@ -42,10 +41,10 @@ static void transpose(const kernel_table *kernel, int rows, int channels, float 
 }
 
 static void filter(const kernel_table *kernel, int rows, int vectors, float *out) {
-    int width = vectors * LANES;
+    int width = vectors * LANES, sections = 1 + rows % 3;
     float *in = random_floats(rows * width), *state = out + rows * width;
-    for (int i = 0; i < 2 * width; i++) state[i] = noise();
-    kernel->filter(&MONIC, state, in, out, rows, width);
+    for (int i = 0; i < 2 * sections * width; i++) state[i] = noise();
+    kernel->filter(MONIC, sections, state, in, out, rows, width);
     free(in);
 }
 
@@ -66,7 +65,7 @@ static void spatial(const kernel_table *kernel, int rows, int groups, float *out
     for (int c = 0; c < groups * taps * channels; c++)
         for (int k = 0; k < GROUP; k++)
             weights[(c - c % step) * GROUP + k * step + c % step] = noise();
-    kernel->spatial(&(spatial_job){x, 16, channels, taps, weights, stride, groups, out, rows, &SOON});
+    kernel->spatial(&(spatial_job){x, 16, channels, taps, weights, stride, groups, out, rows});
     free(x);
     free(weights);
 }
@@ -74,7 +73,12 @@ static void spatial(const kernel_table *kernel, int rows, int groups, float *out
 static void product(const kernel_table *kernel, int rows, int depth, float *out) {
     int panels = 1 + depth % 5;
     float *a = random_floats(depth * rows), *b = random_floats(panels * depth * PANEL);
-    product_job job = {a, rows, depth, b, depth * PANEL, PANEL, panels, NULL, out, &SOON};
+    product_job job = {a, rows, depth, b, depth * PANEL, PANEL, panels, NULL, out, 0, 0};
+    if (rows == MOST_TILE_ROWS) job.late = depth / 3, job.early = depth / 2;
+    for (int r = 0; r < rows / 2; r++) {
+        for (int d = 0; d < job.late; d++) a[d * rows + r] = 0;
+        for (int d = 0; d < job.early; d++) a[(depth - d) * rows - 1 - r] = 0;
+    }
     kernel->product(&job);
     job.start = out;
     kernel->product(&job);
@@ -112,6 +116,23 @@ static void column_dots(const kernel_table *kernel, int depth, int vectors, floa
     kernel->column_dots(a, b, width, depth, width, out);
     free(a);
     free(b);
+}
+
+static void plain_loops(const kernel_table *kernel, int a, int b, float *out) {
+    int count = a * 3 + b;
+    float *values = random_floats(POINTS * count), *more = values + count;
+    double doubles[MOST / POINTS];
+    for (int i = 0; i < count; i++) doubles[i] = noise();
+    kernel->to_floats(doubles, count, out);
+    kernel->add_scaled(0.3f, values, count, out);
+    kernel->add_squares(values, more, count, out);
+    kernel->add_difference(out, values, more, count, out + count);
+    kernel->blend(more, values, count, count, out + 2 * count);
+    kernel->interpolate(values, count, out + 3 * count);
+    bool sound = kernel->all_finite(values, count);
+    values[a] = b % 2 ? NAN : -INFINITY;
+    if (!sound || kernel->all_finite(values, count)) *out = NAN;
+    free(values);
 }
 
 /* Also against the library's exponential. */
@@ -158,7 +179,7 @@ static int agrees(exercise what, const char *title, const kernel_table *kernel,
 static int all_agree(const kernel_table *kernel, const kernel_table *other, float tolerance) {
     return AGREES(transpose) && AGREES(filter) && AGREES(filter_double) && AGREES(spatial) &&
            AGREES(product) && AGREES(evaluate) && AGREES(match) && AGREES(column_dots) &&
-           AGREES(masses);
+           AGREES(plain_loops) && AGREES(masses);
 }
 
 int main(void) {

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from striate.device import BoardSettings, Device, Onset
-from striate.device.virtual import VirtualEdge
 from striate_edge.sources.profiles import Counter
 from striate_edge.sources.source import Delivery
 from striate_protocol.links import Link, LinkError
 from striate_protocol.messages import Board
+from tests.edge.faulty import FaultyEdge
 from tests.edge.speller import CHANNELS, RATE_HZ, only, response
 
 AMPLIFIER_DELAY_NS = 2_000_000
@@ -125,7 +125,7 @@ class SlowEnd(Link):
         self.closed = self.other.closed = True
 
 
-class World(VirtualEdge):
+class World(FaultyEdge):
     """A route for `Device`. The edge runs at its own pace whenever the host sleeps."""
 
     def __init__(self, conditions=None, seed=0, model_path=None):

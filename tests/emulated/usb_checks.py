@@ -8,7 +8,7 @@ import signal
 import struct
 from pathlib import Path
 
-from striate.device import BoardSettings, Device
+from striate.device import BoardSettings, Device, Samples
 from striate_protocol.links import connect, listen
 from tests.edge.speller import CHANNELS, model, spell
 from tests.emulated.guest import check_in_turn, eventually, run, unit
@@ -51,7 +51,7 @@ def it_spells_over_both_usb_links():
         with ready(address) as device:
             device.stream()
             assert all(answers(device, target) for target in range(4))
-            assert device.host_ns_of(0) < device.clock.now_ns()  # raises if no EEG came
+            eventually(lambda: any(isinstance(event, Samples) for event in device.poll(1)))
 
 
 def input_events(device_file, count):

@@ -9,33 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from striate.bedside.signal.contacts import Contact
-from striate.display import Box, Disc, Frame, Group, Line, Shape, Text
+from striate.display import Box, Disc, Frame, Line, Shape, Text
 from striate.display.frame import AMBER, BLACK, BLUE, GREEN, MUTED, PANEL, RED, WHITE, Colour
 from striate.electrodes import position, scalp_xy
 from striate.language import Language
 from striate.language.text import capitalised
+from striate.session.pages import LEFT, WIDTH
+from striate.session.pages import page as page
 
-_LEFT, _WIDTH = -20.0, 40.0
 _MENU_ROWS = 6
 _HEAD_AT, _HEAD_RADIUS = (-11.0, 0.2), 7.6
 _MAX_NAMES = 6
-
-
-def page(title: str, body: str, keys: str = "", *shapes: Shape, colour: Colour = WHITE) -> Frame:
-    """A title, some prose in the middle, and the keys that a carer can press at the bottom."""
-    return Frame(
-        overlay=(
-            Group(
-                (
-                    Text(title, (_LEFT, 10.4), 1.8, colour, "left", _WIDTH, bold=True),
-                    Text(body, (_LEFT, 0.5), 1.2, WHITE, "left", _WIDTH, "wrap"),
-                    Box((0, -10.9), (_WIDTH + 2, 2.1), PANEL if keys else BLACK, corner_deg=0.4),
-                    Text(keys, (_LEFT, -10.9), 1.0, AMBER, "left", _WIDTH),
-                    *shapes,
-                )
-            ),
-        )
-    )
 
 
 def sentence(message: str) -> str:
@@ -47,11 +31,11 @@ def menu(
     title: str, items: Sequence[str], chosen: int, note: str = "", keys: str = "Enter: go on"
 ) -> Frame:
     first = min(max(0, chosen - _MENU_ROWS // 2), max(0, len(items) - _MENU_ROWS))
-    shapes: list[Shape] = [Text(note, (_LEFT, -8.1), 0.9, MUTED, "left", _WIDTH, "wrap")]
+    shapes: list[Shape] = [Text(note, (LEFT, -8.1), 0.9, MUTED, "left", WIDTH, "wrap")]
     for row, item in enumerate(items[first : first + _MENU_ROWS]):
         y, lit = 7.2 - 2.45 * row, first + row == chosen
-        shapes.append(Box((0, y), (_WIDTH, 2.1), BLUE if lit else PANEL, corner_deg=0.4))
-        shapes.append(Text(item, (_LEFT + 1, y), 1.2, BLACK if lit else WHITE, "left", _WIDTH - 2))
+        shapes.append(Box((0, y), (WIDTH, 2.1), BLUE if lit else PANEL, corner_deg=0.4))
+        shapes.append(Text(item, (LEFT + 1, y), 1.2, BLACK if lit else WHITE, "left", WIDTH - 2))
     place = f" ({chosen + 1} of {len(items)})" if len(items) > _MENU_ROWS else ""
     return page(title, "", f"Up, Down: choose{place}     {keys}     Esc: stop", *shapes)
 
@@ -61,15 +45,15 @@ def entry(title: str, text: str, note: str) -> Frame:
         title,
         "",
         "Enter: go on     Esc: stop",
-        Box((0, 3), (_WIDTH, 3), corner_deg=0.4),
-        Text(text + "|", (_LEFT + 1, 3), 1.6, WHITE, "left", _WIDTH - 2, "tail"),
-        Text(note, (_LEFT, -2), 1.1, MUTED, "left", _WIDTH, "wrap"),
+        Box((0, 3), (WIDTH, 3), corner_deg=0.4),
+        Text(text + "|", (LEFT + 1, 3), 1.6, WHITE, "left", WIDTH - 2, "tail"),
+        Text(note, (LEFT, -2), 1.1, MUTED, "left", WIDTH, "wrap"),
     )
 
 
 def bar(done: float) -> tuple[Shape, ...]:
     """A progress bar to go on a page, filled from 0 to 1."""
-    start, end = (_LEFT + 0.4, -7.5), _LEFT + 0.4 + (_WIDTH - 0.8) * min(max(done, 0), 1)
+    start, end = (LEFT + 0.4, -7.5), LEFT + 0.4 + (WIDTH - 0.8) * min(max(done, 0), 1)
     return Line(start, (-start[0], -7.5), 0.8, PANEL), Line(start, (end, -7.5), 0.8, BLUE)
 
 

@@ -1,15 +1,20 @@
 """The flags that choose the display, the edge and the amplifier, for every live command."""
 
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from striate.cli.flags import flag_group
+from striate.cli.flags import Command, flag_group
+from striate.cli.output import note
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
     from striate.display import DisplaySettings
+    from striate.session.frame_loop import FrameLoop
     from striate.session.person import Person
     from striate.simulation import Participant
     from striate_protocol.messages import BoardSettings
@@ -24,20 +29,51 @@ EdgeFlag = Annotated[
 ParadigmFlag = Annotated[
     str, typer.Option(metavar="P", help="A name, name:key=value,... or a .toml file.")
 ]
-SimulateFlag = Annotated[
-    bool, typer.Option("--simulate", help="Use the simulated participant and no amplifier.")
-]
-SeedFlag = Annotated[
-    int, typer.Option(min=0, help="Which simulated participant of that kind; 0 is the middle one.")
-]
-PersonFlag = Annotated[
-    Literal["typical", "weak", "strong"],
-    typer.Option(help="The simulated participant's signal; weak is like an OpenBCI Cyton's."),
-]
 RecordFlag = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The new XDF file to record the run to.")
 ]
-HeadlessFlag = Annotated[bool, typer.Option("--headless", help="Open no window.")]
+LslFlag = Annotated[
+    bool, typer.Option("--lsl", help="Publish velocities, clicks and selections on LSL.")
+]
+
+
+@dataclass(frozen=True)
+class Live:
+    """What the flags ask for. `kind` and `seed` choose the simulated participant."""
+
+    settings: "DisplaySettings"
+    headless: bool
+    edge: str | None
+    kind: str
+    seed: int
+    simulate: bool = True
+    board: "BoardSettings | None" = None
+
+    @property
+    def display(self) -> "DisplaySettings | None":
+        return None if self.headless else self.settings
+
+    def source(self, *cap: Any, session: int = 0) -> "BoardSettings | Participant | None":
+        """`cap` is the simulated participant's electrodes and rate."""
+        from striate.simulation import Participant
+
+        simulated = partial(Participant, self.seed, session=session, person=self.kind)
+        return simulated(*cap) if self.simulate else self.board
+
+    def person(self, *cap: Any, session: int = 0) -> "Person":
+        """With nothing to draw and no edge to reach, a simulation runs on the virtual clock."""
+        from striate.session.person import RealPerson
+        from striate.simulation import Participant
+        from striate.simulation.person import SimulatedPerson
+
+        if isinstance(source := self.source(*cap, session=session), Participant):
+            return SimulatedPerson(source, virtual=self.headless and self.edge is None)
+        return RealPerson(source)
+
+    def loop(self, *cap: Any, session: int = 0) -> AbstractContextManager["FrameLoop"]:
+        from striate.session.opening import open_loop
+
+        return open_loop(self.person(*cap, session=session), self.display, self.edge, note)
 
 
 def _display_flag(name: str, text: str, metavar: str | None = None) -> Any:
@@ -139,17 +175,39 @@ def _board(
         raise StriateError(f"an amplifier flag is out of range: {error}") from None
 
 
-def person_for(
-    source: "BoardSettings | Participant | None", display: object, edge: str | None
-) -> "Person":
-    """With nothing to draw and no edge to reach, a simulation runs on the virtual clock."""
-    from striate.session.person import RealPerson
-    from striate.simulation import Participant
-    from striate.simulation.person import SimulatedPerson
+def _simulation(
+    display: "DisplaySettings",
+    person: Annotated[
+        Literal["typical", "weak", "strong"],
+        typer.Option(help="The simulated participant's signal; weak is like an OpenBCI Cyton's."),
+    ] = "typical",
+    seed: Annotated[
+        int, typer.Option(min=0, help="Which simulated participant; 0 is the middle one.")
+    ] = 0,
+    headless: Annotated[bool, typer.Option("--headless", help="Open no window.")] = False,
+    edge: EdgeFlag = None,
+) -> Live:
+    return Live(display, headless, edge, person, seed)
 
-    if isinstance(source, Participant):
-        return SimulatedPerson(source, virtual=display is None and edge is None)
-    return RealPerson(source)
+
+def _live(
+    live: Live,
+    board: "BoardSettings | None",
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Use the simulated participant and no amplifier.")
+    ] = False,
+) -> Live:
+    return replace(live, board=board, simulate=simulate)
+
+
+def takes_simulation(command: Command) -> Command:
+    """The command gets `live: Live`, always with the simulated participant."""
+    return takes_display(flag_group("live", _simulation)(command))
+
+
+def takes_live(command: Command) -> Command:
+    """The command gets `live: Live`."""
+    return takes_board(takes_simulation(flag_group("live", _live)(command)))
 
 
 takes_display = flag_group("display", _display)

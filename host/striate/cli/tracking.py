@@ -4,31 +4,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from striate.cli.flags import Command, flag_group
-from striate.cli.live_flags import (
-    EdgeFlag,
-    HeadlessFlag,
-    PersonFlag,
-    RecordFlag,
-    SeedFlag,
-    SimulateFlag,
-    takes_board,
-    takes_display,
-)
+from striate.cli.live_flags import Live, LslFlag, RecordFlag, takes_live
 from striate.cli.output import note, print_json, progress, say
-from striate.cli.publishing import LslFlag
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
     from striate.decoders import TrainSettings
-    from striate.device import BoardSettings
-    from striate.display import DisplaySettings
+    from striate.decoders.settings import Recipe
     from striate.recordings import Recording
-    from striate.simulation import Participant
     from striate.tracking.cursor import Cursor
     from striate.tracking.opening import CursorSettings
 
@@ -41,10 +29,8 @@ DwellFlag = Annotated[
 class Pointing:
     """What the flags ask for."""
 
-    source: "BoardSettings | Participant | None"
-    display: "DisplaySettings | None"
+    live: Live
     settings: "CursorSettings"
-    seed: int
     lsl: bool
 
     @contextmanager
@@ -55,9 +41,12 @@ class Pointing:
         from striate.tracking.opening import open_cursor
 
         settings = replace(self.settings, field_px=field_px, dwell_s=dwell_s, hid=hid)
+        live, model = self.live, settings.model
+        cap = (model.info.channels, model.info.rate_hz) if model else (21,)
+        source = live.source(*cap, session=int(model is not None))
         with (
             publishing(self.lsl) as publish,
-            open_cursor(self.source, self.display, settings, publish, note, progress) as cursor,
+            open_cursor(source, live.display, settings, publish, note, progress) as cursor,
         ):
             yield cursor
 
@@ -91,8 +80,7 @@ def train_cursor(
 
 
 def _pointing(
-    display: "DisplaySettings",
-    board: "BoardSettings | None",
+    live: Live,
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A tracking model; without one, calibrate.")
     ] = None,
@@ -102,35 +90,22 @@ def _pointing(
     still_centre: Annotated[
         bool, typer.Option("--still-centre", help="No flicker right around the cursor.")
     ] = False,
-    simulate: SimulateFlag = False,
-    person: PersonFlag = "typical",
-    seed: SeedFlag = 0,
-    headless: HeadlessFlag = False,
-    edge: EdgeFlag = None,
     record: RecordFlag = None,
     lsl: LslFlag = False,
 ) -> Pointing:
-    from striate.simulation import Participant
     from striate.tracking.opening import CursorSettings
     from striate_protocol.model import Model
 
     if recipe not in ("default", "paper"):
         raise StriateError(f"--recipe is {recipe!r}: it must be default or paper")
-    if simulate and board:
+    if live.simulate and live.board:
         raise StriateError("--simulate takes the amplifier's place: leave out --board")
-    loaded = Model.load(model) if model else None
-    settings = CursorSettings(
-        loaded, "paper" if recipe == "paper" else "default", still_centre, edge=edge, record=record
+    loaded, method = Model.load(model) if model else None, cast("Recipe", recipe)
+    return Pointing(
+        live, CursorSettings(loaded, method, still_centre, edge=live.edge, record=record), lsl
     )
-    source: BoardSettings | Participant | None = board
-    if simulate and loaded:
-        info = loaded.info
-        source = Participant(seed, info.channels, info.rate_hz, session=1, person=person)
-    elif simulate:
-        source = Participant(seed, electrodes=21, person=person)
-    return Pointing(source, None if headless else display, settings, seed, lsl)
 
 
 def takes_pointing(command: Command) -> Command:
     """The command gets `pointing: Pointing`."""
-    return takes_board(takes_display(flag_group("pointing", _pointing)(command)))
+    return takes_live(flag_group("pointing", _pointing)(command))

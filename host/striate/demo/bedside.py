@@ -1,8 +1,7 @@
 """`--simulate`: a participant with things to say."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +25,7 @@ from striate.demo.gaze import (
     whole_page,
 )
 from striate.device import BoardSettings, Event, Samples
+from striate.device.virtual import AtOnce
 from striate.display import DisplaySettings
 from striate.language import translatable
 from striate.language.text import tidy
@@ -49,14 +49,6 @@ _FIRST_FAULTS: tuple[Fault, ...] = ("flat", "railed", "hum", "noisy")
 _FIRST_CURE_S, _NEXT_CURE_S = 4.0, 1.0
 _PATIENCE_S = 300.0
 _LAST_LOOK_S = 2.0
-
-
-class InstantWorker(ThreadPoolExecutor):
-    """On a virtual clock a job takes no time, so that a run repeats exactly."""
-
-    def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        (future := super().submit(job, *args, **kwargs)).exception()
-        return future
 
 
 class SimulatedPatient(SimulatedPerson, Hooks):
@@ -181,6 +173,6 @@ def simulate_bedside(
         patient,
         sounds=sounds or (None if display else data_folder("simulated-sounds")),
         hooks=patient,
-        worker=InstantWorker(1) if patient.virtual else None,
+        worker=AtOnce() if patient.virtual else None,  # so that a run repeats exactly
         **output,
     )

@@ -50,12 +50,11 @@ def spell_demo(
     display: DisplaySettings | None,
     edge: str | None,
     record: Path | None,
-    *,
     tell: Callable[[str], None],
     progress: Callable[[str], AbstractContextManager[Callable[[int, int], None]]],
     on_change: Callable[[Spelling], None],
     publish: Publish,
-    kind: str = "typical",
+    kind: str,
 ) -> tuple[Spelling, str]:
     """What was spelt in real time through an edge process, and the edge's kernel."""
     participant = Participant(seed, paradigm.calibration.electrodes, person=kind)

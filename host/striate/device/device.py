@@ -215,12 +215,6 @@ class Device:
     def move_pointer(self, dx: int, dy: int, buttons: int = 0) -> None:
         self.send(m.MovePointer(dx, dy, buttons))
 
-    def host_ns_of(self, sample: float) -> int:
-        """When a sample of the current run was taken. It needs the stream to be on."""
-        if (known := self._link_thread.protocol.latest_samples) is None:
-            raise StriateError("no samples have come yet: turn the stream on and poll first")
-        return known.first_host_ns + round((sample - known.first_sample) * known.period_ns)
-
     def poll(self, timeout_s: float = 0.0) -> list[Event]:
         """What has happened since the last call. With a timeout, wait for something to."""
         return self._link_thread.poll(timeout_s)

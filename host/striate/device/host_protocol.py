@@ -39,7 +39,6 @@ class HostProtocol:
         """The latest; it is kept while the link is down."""
         self.board: m.Board | None = None
         self.model: m.ModelSummary | None = None
-        self.latest_samples: Samples | None = None
         self._send = send
         self._name = secrets.token_hex(8)
         self._greeted = False
@@ -153,14 +152,14 @@ class HostProtocol:
         values = m.unpack_values(chunk.rows, chunk.values)
         if (board := self.board) is None or chunk.rows != len(board.channels) + board.sensor:
             return
-        self.latest_samples = Samples(
+        samples = Samples(
             chunk.first_sample,
             self.sync.host_ns(chunk.first_edge_ns),
             chunk.period_ns,
             values[: len(board.channels)],
             values[-1] if board.sensor else None,
         )
-        self.inbox.add_samples(self.latest_samples)
+        self.inbox.add_samples(samples)
 
     def _finish(self, batch: RequestBatch, now_ns: int) -> None:
         kind, reply = type(batch.requests[0]), batch.reply

@@ -34,13 +34,8 @@ def is_stepwise(signal: Floats) -> bool:
     return len(np.unique(values[changes])) <= min(_MAX_LEVELS, len(changes) // 2 + 2)
 
 
-def trigger_events(signal: Floats, rate_hz: float) -> Events:
-    """An event wherever (samples,) leaves its resting level or steps to another."""
-    return tuple(event for event in level_events(signal, rate_hz) if not event.resting)
-
-
 def level_events(signal: Floats, rate_hz: float) -> Events:
-    """Like `trigger_events`, with the stretches at the resting level too, marked as such."""
+    """An event wherever (samples,) steps to another level; those at the resting one are marked."""
     known = np.isfinite(signal)
     values = np.where(known, signal, 0).astype(float)
     levels = np.unique(values)

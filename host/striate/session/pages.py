@@ -2,20 +2,23 @@
 
 from functools import lru_cache
 
-from striate.display import Box, Frame, Group, Text
-from striate.display.frame import AMBER, MUTED, WHITE, Colour
+from striate.display import Box, Frame, Group, Shape, Text
+from striate.display.frame import AMBER, BLACK, PANEL, WHITE, Colour
 from striate.language import Language
 from striate.language.text import capitalised
 
+LEFT, WIDTH = -20.0, 40.0
 
-def page(title: str, body: str, keys: str, colour: Colour = WHITE) -> Frame:
-    shapes = (
-        Box((0, 0), (42, 22), corner_deg=0.8),
-        Text(title, (0, 8.2), 1.9, colour, width_deg=38, bold=True),
-        Text(body, (0, 0), 1.1, width_deg=38, overflow="wrap"),
-        Text(keys, (0, -8.8), 1.0, MUTED, width_deg=38),
+
+def page(title: str, body: str, keys: str = "", *shapes: Shape, colour: Colour = WHITE) -> Frame:
+    """A title, some prose in the middle, and the keys that a carer can press at the bottom."""
+    own = (
+        Text(title, (LEFT, 10.4), 1.8, colour, "left", WIDTH, bold=True),
+        Text(body, (LEFT, 0.5), 1.2, WHITE, "left", WIDTH, "wrap"),
+        Box((0, -10.9), (WIDTH + 2, 2.1), PANEL if keys else BLACK, corner_deg=0.4),
+        Text(keys, (LEFT, -10.9), 1.0, AMBER, "left", WIDTH),
     )
-    return Frame(overlay=(Group(shapes),))
+    return Frame(overlay=(Group((*own, *shapes)),))
 
 
 @lru_cache(maxsize=2)
@@ -27,11 +30,11 @@ def warning(language: Language) -> Frame:
         "once on dizziness, twitching or altered vision.\n\nEsc stops the flicker at any time."
     )
     keys = tr("Enter: I understand, go on        Esc: stop")
-    return page(tr("Flickering light ahead"), body, keys, AMBER)
+    return page(tr("Flickering light ahead"), body, keys, colour=AMBER)
 
 
 @lru_cache(maxsize=8)
 def waiting(reason: str, language: Language) -> Frame:
     tr, fault = language.tr, capitalised(language.fault(reason))
     body = f"{fault}\n\n" + tr("This goes on by itself when the signal is there.")
-    return page(tr("Waiting for the signal"), body, tr("Esc: stop"), AMBER)
+    return page(tr("Waiting for the signal"), body, tr("Esc: stop"), colour=AMBER)

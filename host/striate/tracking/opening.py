@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from striate.decoders.settings import Recipe
@@ -18,11 +19,11 @@ from striate.session.frame_loop import FrameLoop, Stopped
 from striate.session.opening import open_loop
 from striate.session.person import Person, RealPerson
 from striate.session.recorder import new_recording_path
-from striate.simulation import Participant
+from striate.simulation import Participant, simulate_recording
+from striate.simulation.person import SimulatedPerson
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import check_dwell
 from striate.tracking.mouse import Mouse
-from striate.tracking.simulated import SimulatedUser
 from striate.tracking.stimulus import tracking_paradigm
 from striate.tracking.training import predictor_of, train_tracking
 from striate_native.tracker import is_tracker
@@ -95,10 +96,10 @@ def open_cursor(
         )
     person: Person
     if isinstance(source, Participant):
-        person = user = SimulatedUser(source, virtual=display is None and settings.edge is None)
-        calibrated = user.calibrated
+        person = SimulatedPerson(source, virtual=display is None and settings.edge is None)
+        calibrated = partial(_simulated_model, source)
     else:
-        person, calibrated = RealPerson(source), _personal_model
+        person, calibrated = RealPerson(source), partial(_personal_model)
     with open_loop(person, display, settings.edge, tell) as loop:
         refresh_hz = loop.display.refresh_hz
         outputs: list[Publish] = [publish, Mouse(loop.edge)] if settings.hid else [publish]
@@ -117,6 +118,18 @@ def open_cursor(
         with loop.recording(settings.record, model.info.paradigm), suppress(Stopped):
             loop.log("predictor", **predictor_of(model))
             yield cursor
+
+
+def _simulated_model(
+    who: Participant, loop: FrameLoop, paradigm: Paradigm, recipe: Recipe, advance: Advance
+) -> Model:
+    """Off the screen, which takes seconds and leaves no files."""
+    body = "The simulated participant calibrates faster than real time."
+    loop.show(pages.page("Calibrating", body))
+    recording = simulate_recording(paradigm, who, refresh_hz=loop.display.refresh_hz)
+    advance(recording.trials, recording.trials)
+    who.restart()
+    return train_tracking(recording, recipe)
 
 
 def _personal_model(loop: FrameLoop, paradigm: Paradigm, recipe: Recipe, advance: Advance) -> Model:

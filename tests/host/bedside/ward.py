@@ -12,12 +12,13 @@ from striate.bedside.flow import Flow, FlowOptions
 from striate.bedside.profile import Profiles
 from striate.bedside.sound.voice import Voice
 from striate.bedside.writing.keys import Action, Key, letter_page, option_page
-from striate.demo.bedside import PROFILES, InstantWorker, SimulatedPatient
+from striate.demo.bedside import PROFILES, SimulatedPatient
 from striate.device import Device
-from striate.device.virtual import VirtualEdge
+from striate.device.virtual import AtOnce
 from striate.display import BlindDisplay, Frame, Group, Text
 from striate.language import ENGLISH
 from striate_protocol.clock import NS_PER_S, VirtualClock
+from tests.edge.faulty import FaultyEdge
 
 NAME = "Bed 4"
 LETTERS = letter_page(ENGLISH, ())
@@ -69,7 +70,7 @@ class Ward(BlindDisplay):
     def __init__(self, patient=None, screen=None):
         self.clock = VirtualClock()
         super().__init__(self.clock, screen=screen)
-        self.edge, self.voice = VirtualEdge(self.clock), SilentVoice()
+        self.edge, self.voice = FaultyEdge(self.clock), SilentVoice()
         self.patient = patient or Steered(0, ())
         self.frame, self.text, self.told, self.selected = Frame(), "", [], []
         self.patient.open_device = lambda _: Device(self.edge)
@@ -78,7 +79,7 @@ class Ward(BlindDisplay):
             setattr(self, "turn", turn),
             offered(console, turn),
         )
-        worker = InstantWorker(1)
+        worker = AtOnce()
         self.console = CarerConsole(self, self.patient, self.voice, worker, self.told.append)
 
     def run(self, script, **options):

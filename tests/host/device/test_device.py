@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from striate.device import BoardSettings, Decision, Device, Fault, Health, Onset, Progress, Samples
-from striate.device.virtual import VirtualEdge
 from striate_protocol.clock import VirtualClock
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
+from tests.edge.faulty import FaultyEdge
 from tests.edge.speller import CHANNELS, begin_trial, events_until, model, only, response, spell
 
 SIMULATED = BoardSettings("simulated", CHANNELS)
@@ -13,7 +13,7 @@ SIMULATED = BoardSettings("simulated", CHANNELS)
 
 @pytest.fixture
 def edge(tmp_path):
-    return VirtualEdge(VirtualClock(10**12), tmp_path / "model")
+    return FaultyEdge(VirtualClock(10**12), tmp_path / "model")
 
 
 @pytest.fixture
@@ -45,7 +45,9 @@ def test_samples_come_back_with_their_times_and_onsets_lie_between_them(device):
     events = device.poll()
     assert np.array_equal(np.hstack([event.eeg_uv for event in only(events, Samples)]), eeg)
     assert only(events, Onset) == [Onset(trials[0], 25.25), Onset(trials[1], 125.75)]
-    assert device.host_ns_of(25.25) == pytest.approx(start_ns + 101 * 10**6, abs=10)
+    last = only(events, Samples)[-1]
+    onset_ns = last.first_host_ns + (25.25 - last.first_sample) * last.period_ns
+    assert onset_ns == pytest.approx(start_ns + 101 * 10**6, abs=10)
 
 
 def test_a_late_test_signal_delays_the_answer_and_does_not_spoil_it(device):
@@ -152,7 +154,7 @@ def test_a_model_that_no_longer_fits_the_board_gives_no_decision(device):
 
 
 def test_a_model_that_cannot_be_stored_still_runs(tmp_path):
-    with Device(VirtualEdge(VirtualClock(), tmp_path / "absent" / "model")) as device:
+    with Device(FaultyEdge(VirtualClock(), tmp_path / "absent" / "model")) as device:
         device.configure(SIMULATED)
         device.upload(model(window_s=4), 60)  # in several parts
         assert "cannot keep it" in only(device.poll(), Fault)[0].message
@@ -161,7 +163,7 @@ def test_a_model_that_cannot_be_stored_still_runs(tmp_path):
 
 def test_a_damaged_stored_model_does_not_stop_the_edge(tmp_path):
     (tmp_path / "model").write_bytes(model().to_bytes()[:-3])
-    with Device(VirtualEdge(VirtualClock(), tmp_path / "model")) as device:
+    with Device(FaultyEdge(VirtualClock(), tmp_path / "model")) as device:
         device.configure(SIMULATED)
         assert "no model" in spell(device, 0).reason
 

@@ -5,11 +5,11 @@ import itertools
 import pytest
 
 from striate.device import BoardSettings, Decision, Device
-from striate.device.virtual import VirtualEdge
 from striate_protocol import messages as m
 from striate_protocol.clock import VirtualClock
 from striate_protocol.errors import StriateError
 from striate_protocol.frames import FrameDecoder
+from tests.edge.faulty import FaultyEdge
 from tests.edge.speller import CHANNELS, model, only, spell
 
 TEXT = [2, 0]
@@ -20,7 +20,7 @@ class HostKilledError(Exception):
     pass
 
 
-class FailingEdge(VirtualEdge):
+class FailingEdge(FaultyEdge):
     """Fails at the message numbered `at`, counting both ways, and each routine kind thrice."""
 
     def __init__(self, failure, at, model_path):

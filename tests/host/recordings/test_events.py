@@ -12,7 +12,7 @@ from striate.recordings import ReadOptions, RecordingError, write_recording
 from striate.recordings.contents import Event, tally
 from striate.recordings.marker_text import legible
 from striate.recordings.reading import read_file
-from striate.recordings.triggers import trigger_events
+from striate.recordings.triggers import level_events
 from tests.host.recordings import samples
 from tests.host.recordings.samples import CODES, EEG_UV, MEANINGS, ONSETS
 
@@ -31,7 +31,8 @@ from tests.host.recordings.samples import CODES, EEG_UV, MEANINGS, ONSETS
 )
 def test_a_level_that_a_trigger_only_passes_through_is_no_event(pulse, expected):
     signal = np.r_[np.zeros(10), pulse, np.zeros(50)]
-    assert [(event.sample, event.name) for event in trigger_events(signal, 250)] == expected
+    events = level_events(signal, 250)
+    assert [(event.sample, event.name) for event in events if not event.resting] == expected
 
 
 def labelled(tmp_path, cells):

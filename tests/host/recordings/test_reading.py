@@ -12,7 +12,7 @@ from striate.recordings.channels import not_eeg
 from striate.recordings.contents import Contents
 from striate.recordings.reading import read_file
 from striate.recordings.trials import blocks_by_repetition
-from striate.recordings.triggers import trigger_events
+from striate.recordings.triggers import level_events
 from tests.host.recordings import samples
 
 
@@ -102,7 +102,7 @@ def test_a_light_sensor_gives_one_event_a_trial():
     light = np.random.default_rng(0).normal(5, 0.1, 2000)
     for onset in (300, 1100):
         light[onset : onset + 500] += 9 * (np.arange(500) % 20 < 10)
-    assert [event.sample for event in trigger_events(light, 250)] == [300, 1100]
+    assert [event.sample for event in level_events(light, 250) if not event.resting] == [300, 1100]
 
 
 def test_channels_sharing_a_noisy_reference_are_not_taken_for_unconnected():

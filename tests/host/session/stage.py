@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from striate.device import Device
-from striate.device.virtual import VirtualEdge
 from striate.display import BlindDisplay, SpellerView
 from striate.paradigms import load_paradigm
 from striate.session.frame_loop import FrameLoop
 from striate.simulation import Participant
 from striate.simulation.person import SimulatedPerson
 from striate_protocol.clock import VirtualClock
+from tests.edge.faulty import FaultyEdge
 
 BOARD = {"labels": ["a", "b", "space", "delete"], "blocks": 3}
 
@@ -47,7 +47,7 @@ class ScriptedDisplay(BlindDisplay):
 class Stage:
     def __init__(self, session=0, electrodes=9):
         clock = VirtualClock()
-        self.edge = VirtualEdge(clock)
+        self.edge = FaultyEdge(clock)
         self.display = ScriptedDisplay(clock)
         self.told = []
         self.participant = Participant(electrodes=electrodes, session=session, person="strong")

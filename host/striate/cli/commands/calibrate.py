@@ -6,31 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from striate.cli.live_flags import (
-    EdgeFlag,
-    HeadlessFlag,
-    ParadigmFlag,
-    PersonFlag,
-    SeedFlag,
-    SimulateFlag,
-    person_for,
-    takes_board,
-    takes_display,
-)
-from striate.cli.output import JsonFlag, note, print_json, progress, say
+from striate.cli.live_flags import Live, ParadigmFlag, takes_live
+from striate.cli.output import JsonFlag, print_json, progress, say
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
-    from striate.device import BoardSettings
-    from striate.display import DisplaySettings
     from striate.recordings.builder import RecordingBuilder
 
 
-@takes_board
-@takes_display
+@takes_live
 def command(
-    display: "DisplaySettings",
-    board: "BoardSettings | None",
+    live: Live,
     file: Annotated[
         Path, typer.Argument(help="The XDF file to record to. An unfinished one is carried on.")
     ] = Path("calibration.xdf"),
@@ -44,28 +30,19 @@ def command(
     until_ready: Annotated[
         bool, typer.Option("--until-ready", help="End after the first block that is good enough.")
     ] = False,
-    simulate: SimulateFlag = False,
-    person: PersonFlag = "typical",
-    seed: SeedFlag = 0,
-    headless: HeadlessFlag = False,
-    edge: EdgeFlag = None,
     json: JsonFlag = False,
 ) -> None:
     """Record a person looking at cued targets, for `striate train`."""
     from striate.paradigms import load_paradigm
     from striate.session.calibration import calibrate, is_ready, rest
     from striate.session.frame_loop import Stopped
-    from striate.session.opening import open_loop
-    from striate.simulation import Participant
 
     shown = load_paradigm(paradigm)
     plan = shown.calibration
     plan = replace(plan, blocks=blocks or plan.blocks, stimulus_s=duration or plan.stimulus_s)
     # A file that is carried on must not get the same simulated noise twice.
     visit = file.stat().st_size if file.exists() else 0
-    source = Participant(seed, plan.electrodes, session=visit, person=person) if simulate else board
-    screen = None if headless else display
-    with open_loop(person_for(source, screen, edge), screen, edge, note) as loop:
+    with live.loop(plan.electrodes, session=visit) as loop:
         view = loop.view(shown)
 
         def after_block(builder: "RecordingBuilder", done: int) -> bool:
@@ -79,6 +56,6 @@ def command(
         if loop.notice:
             raise StriateError(f"{file} is not complete: run the same command to carry on")
     if json:
-        print_json({"file": str(file), "trials": recording.trials, "simulated": simulate})
+        print_json({"file": str(file), "trials": recording.trials, "simulated": live.simulate})
     else:
         say(f"{file} holds {recording.trials} trials. Next: striate train {file}")

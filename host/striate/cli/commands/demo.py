@@ -1,35 +1,19 @@
 """`striate demo`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from striate.cli.live_flags import (
-    EdgeFlag,
-    HeadlessFlag,
-    ParadigmFlag,
-    PersonFlag,
-    RecordFlag,
-    SeedFlag,
-    takes_display,
-)
+from striate.cli.live_flags import Live, LslFlag, ParadigmFlag, RecordFlag, takes_simulation
 from striate.cli.output import JsonFlag, note, progress
-from striate.cli.publishing import LslFlag
 from striate.cli.spelling import print_progress, print_spelling
 
-if TYPE_CHECKING:
-    from striate.display import DisplaySettings
 
-
-@takes_display
+@takes_simulation
 def command(
-    display: "DisplaySettings",
+    live: Live,
     paradigm: ParadigmFlag = "jfpm40",
     text: Annotated[str | None, typer.Option(help="What to spell.")] = None,
-    person: PersonFlag = "typical",
-    seed: SeedFlag = 0,
-    headless: HeadlessFlag = False,
-    edge: EdgeFlag = None,
     record: RecordFlag = None,
     lsl: LslFlag = False,
     json: JsonFlag = False,
@@ -43,7 +27,7 @@ def command(
     keys = demo_keys(board, text)
     with publishing(lsl) as publish:
         spelling, kernel = spell_demo(
-            board, keys, seed, None if headless else display, edge, record,
-            tell=note, progress=progress, on_change=print_progress, publish=publish, kind=person,
+            board, keys, live.seed, live.display, live.edge, record,
+            note, progress, print_progress, publish, live.kind,
         )  # fmt: skip
     print_spelling(spelling, kernel, simulated=True, as_json=json)

@@ -1,33 +1,19 @@
 """`striate doctor`."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from striate.cli.live_flags import (
-    EdgeFlag,
-    PersonFlag,
-    SeedFlag,
-    SimulateFlag,
-    person_for,
-    takes_board,
-    takes_display,
-)
+from striate.cli.live_flags import Live, takes_live
 from striate.cli.output import JsonFlag, note, print_json, say
 from striate_protocol.errors import StriateError
 
-if TYPE_CHECKING:
-    from striate.device import BoardSettings
-    from striate.display import DisplaySettings
-    from striate.session.person import Person
 
-
-@takes_board
-@takes_display
+@takes_live
 def command(
-    display: "DisplaySettings",
-    board: "BoardSettings | None",
+    live: Live,
     first_contact: Annotated[
         bool,
         typer.Option(
@@ -43,11 +29,6 @@ def command(
         typer.Option(metavar="K", help="Rate this board's flicker, not the last person's."),
     ] = None,
     light: Annotated[str | None, typer.Option(metavar="L", help="Rate it in this light.")] = None,
-    simulate: SimulateFlag = False,
-    person: PersonFlag = "typical",
-    seed: SeedFlag = 0,
-    edge: EdgeFlag = None,
-    headless: Annotated[bool, typer.Option("--headless", help="Leave the display out.")] = False,
     json: JsonFlag = False,
 ) -> None:
     """Check the display, the amplifier, the link and the clocks, and name a cure for each fault."""
@@ -55,35 +36,22 @@ def command(
     from striate_edge.doctor.findings import report
     from striate_protocol.links.address import parse_address
 
-    if edge is not None:
-        parse_address(edge)
+    if live.edge is not None:
+        parse_address(live.edge)
     if not first_contact:
-        if board or simulate or save:
+        if live.board or live.simulate or save:
             raise StriateError("--board, --simulate and --save are for --first-contact: add it")
-        raise typer.Exit(report(examine(edge, not headless, display, keys, light), json))
-    from striate.first_contact.report import likely_amplifier
-    from striate.simulation import Participant
+        findings = examine(live.edge, not live.headless, live.settings, keys, light)
+        raise typer.Exit(report(findings, json))
+    from striate.first_contact import report as contact
 
-    if headless and not simulate:
+    if live.headless and not live.simulate:
         raise StriateError("the test needs a screen to look at: leave --headless out")
-    screen = None if headless else display
-    source = Participant(seed, person=person) if simulate else board or likely_amplifier()
-    raise typer.Exit(_test(person_for(source, screen, edge), screen, edge, save, json))
-
-
-def _test(
-    person: "Person",
-    screen: "DisplaySettings | None",
-    edge: str | None,
-    save: Path | None,
-    json: bool,
-) -> int:
-    from striate.first_contact.report import first_contact
-    from striate_edge.doctor.findings import report
-
     if save and not save.parent.is_dir():
         raise StriateError(f"there is no folder {save.parent}: give --save another place")
-    outcome = first_contact(person, screen, edge, note)
+    if not (live.board or live.simulate):
+        live = replace(live, board=contact.likely_amplifier())
+    outcome = contact.first_contact(live.person(), live.display, live.edge, note)
     if json:
         print_json(outcome.report)
     else:
@@ -91,4 +59,4 @@ def _test(
         say(f"\n{outcome.verdict}")
     if save or not json:
         note(f"{outcome.save(save)} holds this report, with no EEG and nothing that names anyone.")
-    return int(not outcome.report["ok"])
+    raise typer.Exit(int(not outcome.report["ok"]))

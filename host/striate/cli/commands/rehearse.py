@@ -1,6 +1,7 @@
 """`striate rehearse`."""
 
-from contextlib import ExitStack
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -58,12 +59,8 @@ def command(
     from striate_protocol.model import Model
 
     first, rows = Model.load(model) if model else None, []
-    with ExitStack() as stack:
-        device = None
-        if edge is not None:
-            device = stack.enter_context(
-                Device.local() if edge == "local" else Device.connect(edge)
-            )
+    route = Device.local if edge == "local" else partial(Device.connect, edge or "")
+    with nullcontext() if edge is None else route() as device:
         for path in files:
             recording = read(path)
             with progress(path.name) as advance:

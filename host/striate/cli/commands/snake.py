@@ -29,7 +29,7 @@ def command(
     with pointing.cursor(FIELD_PX, None) as cursor:
         simulated = cursor.loop.person.simulated
         moves = moves or (_SIMULATED_MOVES if simulated else None)
-        games = [Game(pointing.seed if simulated else None)]
+        games = [Game(pointing.live.seed if simulated else None)]
         play(cursor, games[0], most_moves=moves)
         while moves is None:
             games.append(Game())

@@ -1,32 +1,20 @@
 """`striate spell`."""
 
 import sys
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from striate.cli.live_flags import (
-    EdgeFlag,
-    HeadlessFlag,
-    PersonFlag,
-    RecordFlag,
-    SeedFlag,
-    SimulateFlag,
-    takes_board,
-    takes_display,
-)
+from striate.cli.live_flags import Live, LslFlag, RecordFlag, takes_live
 from striate.cli.output import JsonFlag, note, print_json, say
-from striate.cli.plain_spelling import spell_plainly
-from striate.cli.publishing import LslFlag
+from striate.cli.spelling import spell_plainly
 from striate.guardian.siren import parse_command
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
     from striate.bedside.flow import Summary
-    from striate.device import BoardSettings
-    from striate.display import DisplaySettings
 
 _BUILT_IN = "built-in", "english"
 
@@ -41,11 +29,9 @@ def _plain(name: str, text: str, metavar: str | None = None) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
 
 
-@takes_board
-@takes_display
+@takes_live
 def command(
-    display: "DisplaySettings",
-    board: "BoardSettings | None",
+    live: Live,
     profile: Annotated[
         str | None, typer.Option(metavar="NAME", help="Who it is; by default the screen asks.")
     ] = None,
@@ -109,18 +95,12 @@ def command(
         str | None,
         typer.Option(help="What the simulated participant says; for research, the text to cue."),
     ] = None,
-    simulate: SimulateFlag = False,
-    person: PersonFlag = "typical",
-    seed: SeedFlag = 0,
-    headless: HeadlessFlag = False,
-    edge: EdgeFlag = None,
     lsl: LslFlag = False,
     json: JsonFlag = False,
 ) -> None:
     """Write and speak by looking at the keys. The screen guides you from the start."""
     if record and no_record:
         raise StriateError("--record and --no-record contradict each other: give one")
-    screen = None if headless else display
     if model or paradigm:
         from striate.session.recorder import new_recording_path
 
@@ -131,20 +111,9 @@ def command(
             keys=keys, light=light, calibrate=calibrate,
             alarm_command=alarm_command, language=language, recorded_phrases=recorded_phrases,
         )  # fmt: skip
+        path = None if no_record else record or new_recording_path()
         spell_plainly(
-            model_file=model,
-            paradigm=paradigm,
-            text=text,
-            cued=not free,
-            window_s=window,
-            simulated_seed=seed if simulate else None,
-            board=board,
-            display=screen,
-            edge=edge,
-            record=None if no_record else record or new_recording_path(),
-            as_json=json,
-            lsl=lsl,
-            kind=person,
+            live, model, paradigm, text, window, path, cued=not free, lsl=lsl, as_json=json
         )
         return
 
@@ -153,11 +122,10 @@ def command(
     from striate.bedside.sound.speech import checked_voice
     from striate.demo.bedside import A_SHORT_DAY, SimulatedPatient, simulate_bedside
     from striate.language.language import chosen_language
-    from striate.session.person import RealPerson
 
     _refuse("needs --model or --paradigm", window=window, free=free)
-    if simulate:
-        _refuse("and --simulate contradict each other: give one", board=board)
+    if live.simulate:
+        _refuse("and --simulate contradict each other: give one", board=live.board)
     else:
         _refuse("needs --simulate, --model or --paradigm", text=text)
     names = None if montage is None else tuple(montage.replace(",", " ").split())
@@ -174,7 +142,7 @@ def command(
         if alarm_command is None or restarted
         else parse_command(alarm_command),
         "record": bool(record) if record or no_record else None,
-        "edge": "" if edge == "local" else edge,
+        "edge": "" if live.edge == "local" else live.edge,
     }
     options = FlowOptions(
         profile,
@@ -184,20 +152,21 @@ def command(
         record,
         unattended,
         recorded_phrases=recorded_phrases,
+        keys=keys,
+        calibrate=calibrate,
     )
-    options = replace(options, keys=keys, calibrate=calibrate)
     if restarted:  # the profile has these flags already, and what was changed since
         options = FlowOptions(profile, unattended=True)
     if sys.argv[1:2] == ["spell"]:
         options = replace(options, arguments=tuple(sys.argv[1:]))
-    if simulate:
+    if live.simulate:
         wishes = A_SHORT_DAY if text is None else (" ".join(text.split()),)
-        patient = SimulatedPatient(seed, wishes, virtual=edge is None, person=person)
-        summary = simulate_bedside(options, screen, patient, sounds, lsl=lsl, tell=note)
+        patient = SimulatedPatient(live.seed, wishes, live.edge is None, live.kind)
+        summary = simulate_bedside(options, live.display, patient, sounds, lsl=lsl, tell=note)
     else:
-        real = RealPerson(board)
-        summary = spell_at_bedside(options, screen, real, sounds=sounds, lsl=lsl, tell=note)
-    _print(summary, simulate, json)
+        real = live.person()
+        summary = spell_at_bedside(options, live.display, real, sounds=sounds, lsl=lsl, tell=note)
+    _print(summary, live.simulate, json)
 
 
 def _refuse(why: str, **flags: object) -> None:
@@ -208,8 +177,6 @@ def _refuse(why: str, **flags: object) -> None:
 
 def _print(summary: "Summary", simulated: bool, as_json: bool) -> None:
     """A person's words go to the terminal, which may be a log, only when JSON is asked for."""
-    from dataclasses import asdict
-
     if as_json:
         print_json({**asdict(summary), "simulated": simulated})
         return

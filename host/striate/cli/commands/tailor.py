@@ -5,16 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from striate.cli.live_flags import (
-    EdgeFlag,
-    HeadlessFlag,
-    PersonFlag,
-    SeedFlag,
-    SimulateFlag,
-    person_for,
-    takes_board,
-    takes_display,
-)
+from striate.cli.live_flags import Live, takes_live
 from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
 from striate.cli.reading import Reader
 from striate.cli.training import takes_training
@@ -23,19 +14,15 @@ from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
     from striate.decoders import TrainSettings
-    from striate.device import BoardSettings
-    from striate.display import DisplaySettings
     from striate.recordings import Recording
     from striate.tailoring import Choice
     from striate_protocol.model import Model
 
 
-@takes_board
-@takes_display
+@takes_live
 @takes_training
 def command(
-    display: "DisplaySettings",
-    board: "BoardSettings | None",
+    live: Live,
     settings: "TrainSettings",
     file: Annotated[Path, typer.Argument(help="A recording from `striate calibrate`.")],
     output: Annotated[
@@ -49,26 +36,19 @@ def command(
     online: Annotated[
         bool, typer.Option("--online", help="Then cue 60 keys, and lengthen the window if need be.")
     ] = False,
-    simulate: SimulateFlag = False,
-    person: PersonFlag = "typical",
-    seed: SeedFlag = 0,
-    headless: HeadlessFlag = False,
-    edge: EdgeFlag = None,
     json: JsonFlag = False,
 ) -> None:
     """Choose a person's crosses, codes and window, and write that paradigm and its model."""
     from striate.recordings import ReadOptions
-    from striate.session.opening import open_loop
-    from striate.simulation import Participant
     from striate.tailoring import choices, tailored_model
     from striate.tailoring.online import KEYS, attempts
 
     check_output(output, [file], overwrite, [".toml"])
     check_output(model_file := output.with_suffix(".model"), [file], overwrite)
-    if online != (board is not None) + simulate:
+    if online != (live.board is not None) + live.simulate:
         raise StriateError("--online goes with either --board or --simulate, and they with it")
     recording = Reader(ReadOptions())(file)
-    if online and recording.simulated != simulate:
+    if online and recording.simulated != live.simulate:
         kind, cure = ("simulated", "use") if recording.simulated else ("real", "leave out")
         raise StriateError(f"{file} holds {kind} EEG: {cure} --simulate")
     with progress("Trying windows") as advance:
@@ -82,11 +62,7 @@ def command(
         note(f"Nothing reached {least_accuracy:.0%}: check the electrodes, or calibrate more.")
     if online:
         note(f"Wrote {output} and {model_file}. Now trying them on {KEYS} cued keys.")
-        source = board or Participant(
-            seed, recording.channels, recording.rate_hz, session=1, person=person
-        )
-        screen = None if headless else display
-        with open_loop(person_for(source, screen, edge), screen, edge, note) as loop:
+        with live.loop(recording.channels, recording.rate_hz, session=1) as loop:
             for attempt in attempts(loop, recording, best, settings):
                 model = attempt.model
                 _save(model, output, model_file)

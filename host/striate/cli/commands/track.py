@@ -85,7 +85,7 @@ def _run_tasks(
     reaches: list[Reach] = []
     with pointing.cursor(SQUARE_FIELD, dwell_s) as cursor:
         for task in tasks:
-            targets = task_targets(task.value, pointing.seed, trials)
+            targets = task_targets(task.value, pointing.live.seed, trials)
             with progress(f"The {task} task") as advance:
                 for reach in run_task(cursor, task.value, targets):
                     reaches.append(reach)
@@ -125,7 +125,7 @@ def _roam(
         dwell_s = DWELL_S
     with pointing.cursor(WIDE_FIELD, dwell_s, hid=hid) as cursor:
         simulated = cursor.loop.person.simulated
-        roam(cursor, task_targets("random", pointing.seed, trials) if simulated else None)
+        roam(cursor, task_targets("random", pointing.live.seed, trials) if simulated else None)
     if as_json:
         print_json({"clicks": cursor.clicks} | run_facts(cursor))
     else:

@@ -1,6 +1,5 @@
 import json
 import os
-import subprocess
 import sys
 from contextlib import suppress
 from itertools import chain
@@ -10,7 +9,7 @@ import psutil
 import pytest
 from hypothesis import settings
 
-from tests import needs_linux
+from tests import command, needs_linux
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50)
 settings.load_profile("seeded")
@@ -66,12 +65,11 @@ def striate():
     """Run the command line as a user does; with `--json`, return the object it printed."""
 
     def run(*arguments, fails=False):
-        command = [sys.executable, "-m", "striate", *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+        done = command.run(list(map(str, arguments)))
         assert "Traceback" not in done.stderr, done.stderr
         assert bool(done.returncode) == fails, done.stderr
         if fails:
             return done.stderr
-        return json.loads(done.stdout) if "--json" in command else done.stdout
+        return json.loads(done.stdout) if "--json" in arguments else done.stdout
 
     return run

@@ -11,7 +11,6 @@ import argparse
 import errno
 import os
 import random
-import resource
 import tempfile
 from collections import Counter
 from concurrent.futures import Future
@@ -21,6 +20,7 @@ from types import SimpleNamespace
 from unittest.mock import Mock, patch
 
 import numpy as np
+import psutil
 
 from striate.bedside import flow
 from striate.bedside.console import JobHung
@@ -198,7 +198,7 @@ class Day:
         keyboard = bed.frame.flickering and Keys.OFF not in state and Screen.RUNNING in state
         self._note(ringing or (keyboard and self.mishap not in BLOCKING))
         if self.now_s >= self.end_s * (len(self.memory_mb) + 1) / 24:
-            self.memory_mb.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+            self.memory_mb.append(psutil.Process().memory_info().rss >> 20)
             held = sum(f.stat().st_size for f in bed.profile.folder.glob("recordings/*_part*"))
             self.disk_mb = max(self.disk_mb, held / 1e6)
         if self.now_s >= self.end_s:

@@ -1,9 +1,13 @@
 """Which key a person who wants to say a given message looks at next. For simulations."""
 
+import unicodedata
+from collections.abc import Iterable
+
 from striate.bedside.writing.editing import Line, edited
 from striate.bedside.writing.keyboard import MAX_MESSAGE_CHARACTERS, Keyboard, KeyPage
 from striate.bedside.writing.keys import LETTER_KEYS, Action, Key
 from striate.language import Language, pinyin
+from striate.language.stems import STEM_MARK
 from striate.language.text import (
     HAN,
     capitalised,
@@ -79,10 +83,9 @@ def _shortcut(board: KeyPage, text: str, message: str) -> Key | None:
     for length in range(len(begun), len(word[0]) + 2):
         for way in (way for way in ways if length <= len(way)):
             typed = text + way[len(begun) : length]
-            for key in (Key(Action.WORD, offer) for offer in board.offers_after(typed)):
-                after = edited(Line(typed), key, language)
-                if after and _same_word(after.unspaced[len(before) :], word[0], before):
-                    return key if typed == text else Key(Action.CHARACTER, way[len(begun)])
+            offers = (Key(Action.WORD, offer) for offer in board.offers_after(typed))
+            if key := _best_offer(offers, Line(typed), word[0], before, language):
+                return key if typed == text else Key(Action.CHARACTER, way[len(begun)])
     return None
 
 
@@ -95,10 +98,8 @@ def _next_in_letters(board: KeyPage, line: Line, message: str) -> Key:
     word = word_pattern(board.language.elided).match(message, start)
     if word and (word.end() > place or message[place] == " "):
         offers = (key for key in board.keys if key.action is Action.WORD)
-        for key in offers:
-            after = edited(line, key, board.language)
-            if after and _same_word(after.unspaced[start:], word[0], message[:start]):
-                return key
+        if key := _best_offer(offers, line, word[0], message[:start], board.language):
+            return key
     if message[place] == " ":
         return Key(Action.SPACE)
     key = _character_key(board, message[place], needs_capital=not starts_sentence(line.text))
@@ -107,6 +108,21 @@ def _next_in_letters(board: KeyPage, line: Line, message: str) -> Key:
         return key
     # The sign would take a space that is wanted, or leave one that is not.
     return Key(Action.SPACE if space_is_wanted else Action.DELETE)
+
+
+def _best_offer(
+    offers: Iterable[Key], line: Line, word: str, before: str, language: Language
+) -> Key | None:
+    """The word, to which a last vowel mark can be added; else the longest of its stems."""
+    bare = word[:-1] if unicodedata.combining(word[-1]) else word
+    fitting = []
+    for key in offers:
+        written = (edited(line, key, language) or line).unspaced[len(before) :]
+        is_stem = key.text.endswith(STEM_MARK)
+        forms = [word[: len(written)]] if is_stem else [word, bare]
+        if any(_same_word(written, form, before) for form in forms):
+            fitting.append(((not is_stem, len(written)), key))
+    return max(fitting, key=lambda pair: pair[0])[1] if fitting else None
 
 
 def _next_in_pinyin(board: KeyPage, text: str, message: str) -> Key:
@@ -161,8 +177,8 @@ def _on_course(line: Line, message: str) -> bool:
         return True
     if not line.spaced or not _begins(message, line.unspaced):
         return False
-    cut_short = all(map(is_letter, message[len(line.unspaced) - 1 : len(line.unspaced) + 1]))
-    return not cut_short
+    around = message[len(line.unspaced) - 1 : len(line.unspaced) + 1]
+    return not all(map(is_letter, around)) or bool(unicodedata.combining(around[-1]))
 
 
 def _begins(message: str, text: str) -> bool:

@@ -58,6 +58,8 @@ class Language(msgspec.Struct, frozen=True, eq=False, kw_only=True, forbid_unkno
     """Words such as l' that run into the next one."""
     articles: tuple[_Word, ...] = ()
     """Beginnings, such as the Arabic article, without which a word is found too."""
+    stems: bool = False
+    """Whether the beginning that several words share may be offered in their place."""
     spaced_signs: str = ""
     """Closing signs that keep the space before them, as the question mark does in French."""
     words: _Name = ""

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from striate.arrays import Floats, Ints
-from striate.language import pinyin
+from striate.language import pinyin, stems
 from striate.language.lexicon import MAX_WORD_LETTERS, Lexicon
 from striate.language.text import HAN, fold, search_keys, sentences, unfinished_word
 
@@ -26,6 +26,8 @@ _NOVELTY = 6.0
 """How many counts go to unseen followers of a context, for each different one that was seen."""
 _REGISTER = 0.6
 """How far the lexicon's pairs lean towards words that the examples and the person use more."""
+_STEM_WORDS = 300
+"""Stems are looked for among so many of the likeliest words."""
 _PASSED_OVER = 0.05
 """How often a person types on although their word is offered."""
 
@@ -35,7 +37,7 @@ class Prediction:
     """Probabilities of the next selection. With no word that fits, all are absent or 0."""
 
     words: dict[str, float]
-    """The words to offer, likeliest first."""
+    """The words and stems to offer, the best first."""
     letters: dict[str, float]
     """Each next letter, folded, of the words that are not offered."""
     ends: float
@@ -80,14 +82,23 @@ class Predictor:
         Words that were on offer earlier in this word, and not taken, make room for others.
         """
         chances, key = self._expected(text)
-        for length in range(min(len(key), MAX_WORD_LETTERS)):
-            chances[self._best(chances, key[:length], offers)] *= _PASSED_OVER
+        length = 0
+        while length < min(len(key), MAX_WORD_LETTERS):
+            earlier = self._offers(chances, key[:length], offers)
+            length += 1
+            for offer, places in earlier.items():
+                stem = fold(offer.removesuffix(stems.STEM_MARK), self._language)
+                if offer.endswith(stems.STEM_MARK) and key.startswith(stem):
+                    length = max(length, len(stem))
+                else:
+                    chances[places] *= _PASSED_OVER
         total = float(chances[self._span(key)].sum())
         if not total:
             return Prediction({}, {}, 0.0)
-        best = self._best(chances, key, offers)
-        words = {self._words[self._order[k]]: float(chances[k]) / total for k in best}
-        chances[best] *= _PASSED_OVER
+        words = {}
+        for offer, places in self._offers(chances, key, offers).items():
+            words[offer] = float(chances[places].sum()) / total
+            chances[places] *= _PASSED_OVER
         letters = self._next_letters(chances / total, key)
         return Prediction(words, letters, letters.pop("", 0.0))
 
@@ -163,14 +174,28 @@ class Predictor:
         """Where the words that begin with `key` lie in alphabetical order."""
         return slice(bisect_left(self._keys, key), bisect_left(self._keys, key + _LAST))
 
+    def _offers(self, chances: Floats, key: str, count: int) -> dict[str, list[int]]:
+        """Each offer, with the places of the words that it stands for."""
+        if not self._language.stems:
+            return {self._words[self._order[k]]: [k] for k in self._best(chances, key, count)}
+        best = self._best(chances, key, _STEM_WORDS)
+        candidates = [
+            stems.Candidate(self._words[self._order[k]], self._keys[k], float(chances[k]))
+            for k in best
+        ]
+        chosen = stems.choose(tuple(candidates), len(key), count)
+        return {offer: [best[at] for at in served] for offer, served in chosen.items()}
+
     def _best(self, chances: Floats, key: str, count: int) -> list[int]:
         """The places of the likeliest words. One that two keys find has one place."""
         span = self._span(key)
         within, most = chances[span], 2 * count
-        best = np.argpartition(-within, most)[:most] if len(within) > most else range(len(within))
+        few = len(within) <= most
+        best = np.arange(len(within)) if few else np.argpartition(-within, most)[:most]
         places: dict[int, int] = {}
-        for k in sorted((span.start + int(k) for k in best), key=lambda k: (-chances[k], k)):
-            places.setdefault(int(self._order[k]), k)
+        ranked = span.start + best[np.lexsort((best, -within[best]))]
+        for k, number in zip(ranked.tolist(), self._order[ranked].tolist(), strict=True):
+            places.setdefault(number, k)
         return list(places.values())[:count]
 
     def _next_letters(self, chances: Floats, key: str) -> dict[str, float]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,10 +14,11 @@ from hypothesis import strategies as st
 from striate.bedside.profile import Profile, Profiles
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keyboard import Keyboard
-from striate.bedside.writing.keys import Action
+from striate.bedside.writing.keys import Action, Key
 from striate.demo.typist import selections
 from striate.display import fonts
 from striate.language import Predictor, built_in_lexicon, load_language
+from striate.language.stems import STEM_MARK
 from striate_protocol.errors import StriateError
 from tests.benchmarks.prediction import saving
 from tests.host.bedside.ward import NAME, SilentVoice, Strong, Ward
@@ -172,3 +174,26 @@ def test_a_language_that_no_font_can_draw_is_refused_and_not_remembered(ward, mo
     with pytest.raises(StriateError, match=r"no font here.*DEVANAGARI"):
         ward.run(lambda ward: ward.wait(30), profile=NAME, changes={"language": "hi"})
     assert ward.profile.settings.language == "en"
+
+
+def test_a_russian_stem_is_offered_and_leaves_the_word_open_for_its_ending():
+    press(board := keyboard("ru"), *"инт")
+    stem = press(board, next(offer for offer in offers(board) if offer.endswith(STEM_MARK)))
+    assert stem.isalpha() and len(stem) > len("инт") + 1
+    assert all(offer.startswith(stem.lower()) for offer in offers(board))
+    assert press(board, "undo") == "Инт"
+
+
+def test_stems_save_selections_in_russian():
+    language = load_language("ru")
+    text = ["Позовите физиотерапевта после процедуры.", "Переключите на интересную передачу."]
+    plain = msgspec.structs.replace(language, stems=False)
+    words_only = Predictor(replace(built_in_lexicon(language), language=plain))
+    assert saving(text, predictor("ru"), language) > saving(text, words_only, plain)
+
+
+def test_an_arabic_vowel_mark_joins_the_word_just_chosen():
+    board = keyboard("ar")
+    for key in Key(Action.WORD, "شكرا"), Key(Action.CHARACTER, "\N{ARABIC FATHATAN}"):
+        board.press(key)
+    assert board.draft.text == "شكرا\N{ARABIC FATHATAN} "

@@ -1,5 +1,6 @@
 """A stand-in speller with a real guardian: `python speller.py PROFILE SOUNDS MODE`."""
 
+import signal
 import sys
 import time
 from pathlib import Path
@@ -8,6 +9,8 @@ from striate.guardian import watch
 from striate.guardian.client import Guardian
 
 profile, sounds, mode = Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3]
+if hasattr(signal, "SIGHUP"):
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # nohup would have it ignored
 if mode == "full disk":
     import resource
 

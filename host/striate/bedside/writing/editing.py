@@ -1,9 +1,11 @@
 """How a letter, sign or word joins the message, with the spaces that its language wants."""
 
+import unicodedata
 from typing import NamedTuple
 
 from striate.bedside.writing.keys import Action, Key
 from striate.language import Language
+from striate.language.stems import STEM_MARK
 from striate.language.text import capitalised, is_letter, starts_sentence, unfinished_word
 
 OPENING_SIGNS = frozenset("¿¡(«“\N{FULLWIDTH LEFT PARENTHESIS}")
@@ -52,6 +54,8 @@ def _with_character(line: Line, character: str, language: Language) -> Line:
     if closes(character, language) and not line.text[-1:].isdigit():
         before = line.text if character in language.spaced_signs else line.unspaced
         return Line(f"{before}{character} ", spaced=True)
+    if line.spaced and len(character) == 1 and unicodedata.combining(character):
+        return Line(f"{line.unspaced}{character} ", spaced=True)
     if character in JOINING_SIGNS and is_letter(line.unspaced[-1:]):
         return Line(line.unspaced + character)
     return Line(line.text + (capitalised(character) if starts_sentence(line.text) else character))
@@ -64,4 +68,6 @@ def _with_word(text: str, word: str, language: Language) -> Line:
         return Line(text + word)
     if begun[:1].isupper() or starts_sentence(text):
         word = capitalised(word)
-    return Line(text + word) if word.lower() in language.elided else Line(f"{text}{word} ", True)
+    if word.endswith(STEM_MARK) or word.lower() in language.elided:
+        return Line(text + word.removesuffix(STEM_MARK))
+    return Line(f"{text}{word} ", True)

@@ -9,6 +9,9 @@ TOOLS := $(CACHE)/tools/bin
 WITH_TOOLS := PATH="$(TOOLS):$$PATH"
 PLATFORMS := linux-x86_64 linux-aarch64 win-amd64 macos-arm64
 
+# The libraries are compiled as they are first imported, which is far fewer files than pip would do.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo install test lint bench fuzz wheels clean
 .PHONY: test-install test-lowest test-windows test-arm64-wheel test-usb test-arm64 test-standalone
 
@@ -18,8 +21,7 @@ demo: install
 install: .venv/installed
 
 test: lint
-	$(BIN)/python -m compileall -q host edge native protocol
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile
 
 lint: .venv/test-tools
 	$(BIN)/ruff check .
@@ -80,6 +82,6 @@ $(TOOLS)/installed:
 	$(PIP) install --editable .
 	@touch $@
 
-.venv/test-tools: .venv/installed
-	$(PIP) install --editable '.[test]'
-	@touch $@
+.venv/test-tools: pyproject.toml $(NATIVE) | $(BIN)/python
+	$(PIP) install --no-compile --editable '.[test]'
+	@touch $@ .venv/installed

@@ -30,14 +30,15 @@ def as_row(motion):
     return [STATES.index(motion.state), *motion.velocity, *motion.aim, motion.evidence, *scores]
 
 
-@pytest.mark.parametrize("kernel", kernels())
 @pytest.mark.parametrize("method", METHODS)
-def test_motions_agree_with_the_oracle(method, kernel):
+def test_motions_agree_with_the_oracle(method):
     states = set()
     for seed, shape in enumerate(SHAPES * 2):
         made = case(method, seed, **shape)
-        found = motions(made, kernel=kernel)
-        assert_agrees([as_row(motion) for motion in found], made.wanted())
+        wanted = made.wanted()
+        for kernel in kernels():
+            found = motions(made, kernel=kernel)
+            assert_agrees([as_row(motion) for motion in found], wanted)
         states |= {motion.state for motion in found}
     assert states == set(STATES if method == "default" else STATES[:2])
 

@@ -14,8 +14,8 @@ from striate_protocol.version import MAJOR, MINOR
 from tests.edge.speller import events_until, only
 from tests.protocol.links.benches import NullModem, edge_process, pair, until
 
-KEYPAD = Path(__file__).parents[3] / "docs" / "examples" / "keypad.toml"
-DEMO = ["--headless", "--json", "--paradigm", str(KEYPAD), "--text", "190"]
+KEYS = Path(__file__).with_name("four-keys.toml")
+DEMO = ["--headless", "--json", "--paradigm", str(KEYS), "--text", "190"]
 
 
 def test_the_demo_over_tls(striate):

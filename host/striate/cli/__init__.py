@@ -1,6 +1,7 @@
 """The `striate` command. It only parses and prints; each subcommand is a module of `commands`."""
 
 import importlib
+import io
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -44,6 +45,9 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command; what a user can put right ends in one message and exit status 1."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # On Windows a pipe or a file takes the system's code page, which lacks most scripts.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()(arguments, prog_name="striate")
     except StriateError as error:

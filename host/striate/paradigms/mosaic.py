@@ -44,7 +44,7 @@ def mosaic112(options: Options) -> Paradigm:
     diagonal = np.add(*np.divmod(np.arange(_BLOCKS), _BLOCK_COLUMNS))
     ranks = _far_apart() if layout == "non-adjacent" else np.arange(_BLOCKS)
     tints = np.array([_WHITE, _YELLOW])[diagonal % 2]
-    return Paradigm(
+    paradigm = Paradigm(
         name="mosaic112",
         spec="",
         patches=Patches.rectangles(centres, size, blocks, tints),
@@ -59,6 +59,19 @@ def mosaic112(options: Options) -> Paradigm:
         live_feedback=True,
         rest_luminance=1.0,
     )
+    whole = options.choice("keys", "cells", ("cells", "blocks")) == "blocks"
+    return _with_whole_blocks(paradigm) if whole else paradigm
+
+
+def _with_whole_blocks(mosaic: Paradigm) -> Paradigm:
+    """One key a block: for short looks, in which a block's cells cannot be told apart."""
+    blocks = sorted({target.patch for target in mosaic.targets})
+    targets = tuple(
+        Target(label, block, *mosaic.patches.bounds_deg(block))
+        for label, block in zip(keyboard(len(blocks)), blocks, strict=True)
+    )
+    calibration = Calibration(tuple(range(len(targets))), 3, 1.0, electrodes=12)
+    return Paradigm(mosaic.name, "", mosaic.patches, mosaic.flicker, targets, calibration, 1.0)
 
 
 def neighbours(paradigm: Paradigm) -> Ints:

@@ -105,6 +105,8 @@ def _from_paradigm(keys: str, light: str) -> Layout:
     light = spec.get("light", light) if light == "standard" else light
     if keys == "cvep30":
         spec["size_deg"] = _CVEP_KEY_DEG  # as published, its keys have no room for a word
+    if paradigm.name == "mosaic112":
+        spec["keys"] = "blocks"  # in a look of two seconds, half of its cells would be misread
     spec.pop("extra_keys", None)
 
     def make(options: dict[str, object]) -> Paradigm:

@@ -77,11 +77,6 @@ class KeyboardView(SpellerView):
         patches, targets = self.paradigm.patches, self.paradigm.targets
         lit = np.zeros(len(patches), bool)
         lit[[targets[key].patch for key in keys]] = True
-        centres = patches.quads_deg.mean(axis=1)
-        for key in keys:
-            if (corner := targets[key].attention_deg) is not None:  # its neighbours are its code
-                near = np.abs(centres - corner) < targets[key].size_deg
-                lit[patches.owners[near.all(axis=1)]] = True
         if len(keys) > 2:
             lit[sorted(set(range(len(patches))) - {target.patch for target in targets})] = True
         self._flickering, self._still = lit, self._rest * lit

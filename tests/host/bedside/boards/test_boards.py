@@ -17,7 +17,7 @@ from striate.demo.gaze import selections_on
 from striate.display import Screen
 from striate.language import ENGLISH, Predictor, english, load_language
 from striate.language.phrases import FIRST_PHRASES
-from striate.paradigms import PARADIGMS
+from striate.paradigms import PARADIGMS, load_paradigm
 from striate_protocol.errors import StriateError
 
 _ALIKE = "yes-no", "noise40", "fusion80", "fusion200"
@@ -133,3 +133,11 @@ def test_long_phrases_never_get_the_same_label(ends):
     phrases = list(dict.fromkeys(" ".join((start + end).split()) for end in ends))
     shown = captions.distinct(phrases, [room] * len(phrases))
     assert len({tuple(captions.fitted(text, room, 0.95)[0]) for text in shown}) == len(phrases)
+
+
+@pytest.mark.parametrize("name", ["mosaic112", "mosaic112:layout=staggered"])
+def test_no_two_keys_of_the_bedside_mosaic_share_a_block(name):
+    paradigm = layout_of(name).paradigm
+    assert 38 <= len({target.patch for target in paradigm.targets}) == len(paradigm.targets)
+    assert max(target.size_deg[0] for target in paradigm.targets) < 7
+    assert load_paradigm(paradigm.spec).targets == paradigm.targets

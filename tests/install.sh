@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Install a wheel, then the committed tree by git+file://, each into a new environment outside
-# the checkout, and run the demo from each.
+# Install a wheel, then the committed tree by git+file:// with no compiler, each into a new
+# environment outside the checkout, and run the demo from each.
 set -euo pipefail
 checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 scratch=$(mktemp -d)
@@ -19,5 +19,5 @@ from-wheel/bin/pip install --quiet wheels/striate-*.whl
 run_demo from-wheel
 
 "${PYTHON:-python3}" -m venv from-git
-from-git/bin/pip install --quiet "git+file://$checkout"
+CC=no-such-compiler from-git/bin/pip install --quiet "git+file://$checkout"
 run_demo from-git

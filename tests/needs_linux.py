@@ -15,7 +15,6 @@ TESTS = {
         "test_a_saved_model_is_private_and_reads_back",
         "test_everything_is_private",
         "test_folders_and_files_are_private",
-        "test_from_nothing_to_a_spoken_sentence_and_then_without_calibration",
         "test_pyxdf_reads_it_and_only_its_owner_may",
         "test_the_key_is_made_once_and_is_private_and_never_replaced_silently",
     ),
@@ -34,5 +33,19 @@ TESTS = {
     ),
     "a pseudo-terminal": ("test_pairing_as_a_person_does_it",),
     "systemd": ("test_an_installation_is_followed_until_it_works",),
+    "sysfs": (
+        "test_a_dongle_is_found_with_its_flags_and_its_latency_timer",
+        "test_a_dongle_that_cannot_be_used_is_a_fault",
+    ),
+    "X11 or EGL": (
+        "test_every_paradigm_draws_on_opengl_es",
+        "test_from_nothing_to_a_spoken_sentence_and_then_from_what_was_learnt",
+        "test_no_desktop_is_a_fault_with_its_cure",
+    ),
+    "a USB gadget": (
+        "test_an_edge_without_the_gadget_says_that_it_is_no_keyboard",
+        "test_the_demo_over_usb",
+    ),
+    "espeak-ng": ("test_text_that_looks_like_an_option_or_phonemes_is_spoken",),
     "ELF libraries": ("test_a_brainflow_library_for_another_processor_is_named",),
 }

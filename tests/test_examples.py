@@ -1,6 +1,7 @@
 """Runs every Python example of the manual, a page at a time, as one program."""
 
 import re
+import shutil
 import warnings
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -30,6 +31,7 @@ def calibration():
 
 
 def analysis(request, patch):
+    pytest.importorskip("moabb")
     from moabb.datasets.fake import FakeDataset
     from moabb.evaluations import WithinSessionEvaluation
     from moabb.paradigms import SSVEP
@@ -91,7 +93,7 @@ def other_programs(request, patch):
 
 def recordings(request, patch):
     muse = request.getfixturevalue("eeg") / "files" / "muse.csv"
-    (request.getfixturevalue("tmp_path") / muse.name).symlink_to(muse)
+    shutil.copy(muse, request.getfixturevalue("tmp_path"))
     return {}
 
 

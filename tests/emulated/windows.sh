@@ -9,14 +9,18 @@ source "$(dirname "$0")/common.sh"
 source "$here/wine.sh"
 
 eeg=$(real_eeg)
-need wine64 wine libz-mingw-w64
+need wine64 wine libz-mingw-w64 xvfb xauth libgl1-mesa-dri fonts-dejavu-core fonts-lohit-deva \
+    fonts-wqy-microhei
+[[ ${IN_XVFB-} ]] || IN_XVFB=1 exec xvfb-run -a -s '-screen 0 2048x1280x24' "$0" "$@"
 [[ -e $windows/ready ]] || make_windows
 trap 'wineserver --kill || true' EXIT
 
 step "Installing"
 uv pip install --quiet --python-platform x86_64-pc-windows-msvc --python-version 3.12 \
     --only-binary :all: --target "$python/Lib/site-packages" \
-    --requirements "$checkout/pyproject.toml" pip hypothesis psutil pylsl pytest pytest-timeout
+    --requirements "$checkout/pyproject.toml" pip distributed hypothesis psutil pylsl pytest \
+    pytest-timeout
+cp /usr/share/fonts/truetype/{dejavu,lohit-devanagari,wqy}/*.tt? "$WINEPREFIX/drive_c/windows/Fonts"
 cp "$here/wine_gaps.py" "$python/Lib/site-packages/sitecustomize.py"
 windows_python -m pip --quiet install --no-index --no-compile --no-warn-script-location \
     --force-reinstall --no-deps "Z:$(wheel win_amd64)"

@@ -5,6 +5,7 @@ windows=$cache/windows
 python=$windows/prefix/drive_c/Python
 export WINEPREFIX=$windows/prefix WINEDEBUG=-all OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 export WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml,winemenubuilder.exe,winedbg.exe='
+unset PYTHONDONTWRITEBYTECODE  # or every command compiles SciPy again
 
 # Python cannot start under Wine with a file as its standard stream, so each is a pipe.
 windows_python() { : | wine "$python/python.exe" "$@" 2>&1 | cat; }

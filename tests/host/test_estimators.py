@@ -74,6 +74,7 @@ def test_a_moabb_evaluation(tmp_path, monkeypatch):
     for name in "MNE_DATA", "_MNE_FAKE_HOME_DIR":
         monkeypatch.setenv(name, str(tmp_path))
     with warnings.catch_warnings(action="ignore"):
+        pytest.importorskip("moabb")
         from moabb.datasets.fake import FakeDataset
         from moabb.evaluations import WithinSessionEvaluation
         from moabb.paradigms import SSVEP

@@ -17,6 +17,8 @@ _CURES = {
     errno.EAGAIN: "close the other program that uses it",
     errno.EBUSY: "close the other program that uses it",
 }
+_ON_WINDOWS = {"FileNotFoundError": errno.ENOENT, "PermissionError": errno.EAGAIN}
+"""There pyserial gives the cause only in its message, and a port in use is denied."""
 
 
 class SerialWire:
@@ -28,7 +30,8 @@ class SerialWire:
         try:
             self._port = serial.Serial(address.device, address.baud, exclusive=True)
         except (OSError, ValueError) as error:
-            code = getattr(error, "errno", None) or 0
+            named = (code for name, code in _ON_WINDOWS.items() if f": {name}(" in str(error))
+            code = getattr(error, "errno", None) or next(named, 0)
             cause = "in use" if code == errno.EAGAIN else os.strerror(code) if code else error
             cure = _CURES.get(code, "check that it is a serial port and has this baud rate")
             raise LinkError(f"cannot open {address} ({cause}): {cure}") from error

@@ -1,5 +1,6 @@
 """Ordinary mishaps while the person is alone, on the virtual clock."""
 
+import sys
 import threading
 from types import SimpleNamespace
 
@@ -190,7 +191,8 @@ def test_the_settings_try_the_alarm_and_its_command(ward, tmp_path):
         ward.press("right")
         yield from ward.wait(0.1)
 
-    command = "/bin/sh", "-c", 'echo "$STRIATE_ALARM" > "$0"', str(tmp_path / "ran")
+    write = "import os, sys; print(os.environ['STRIATE_ALARM'], file=open(sys.argv[1], 'w'))"
+    command = sys.executable, "-Sc", write, str(tmp_path / "ran")
     assert ward.run(script, changes={"alarm_command": command}).voice.tones == ["alarm"]
     assert (tmp_path / "ran").read_text() == "test\n"
 

@@ -1,6 +1,7 @@
 """Compares drawn pixels with the luminance table. As a program: every paradigm, as JSON."""
 
 import json
+import sys
 from contextlib import closing
 
 import numpy as np
@@ -11,7 +12,9 @@ from striate_protocol.clock import VirtualClock
 
 
 def offscreen(size_px=(800, 480), **settings):
-    settings = DisplaySettings(offscreen=True, size_px=size_px, **settings)
+    """Only Linux draws off screen; elsewhere it is a window."""
+    settings |= {"offscreen": sys.platform == "linux", "fullscreen": False, "allow_unlocked": True}
+    settings = DisplaySettings(size_px=size_px, **settings)
     return closing(open_display(settings, VirtualClock()))
 
 

@@ -88,7 +88,7 @@ def test_an_unreadable_store_is_not_taken_for_no_latency(striate_home, content, 
         stored_latency_s("any")
 
 
-def test_each_fault_of_a_display_comes_with_its_cure(monkeypatch):
+def test_each_fault_of_a_display_comes_with_its_cure():
     def cures(refresh, latency_s):
         return " ".join(remark.cure for remark in timing_remarks(refresh, latency_s)).strip()
 
@@ -97,6 +97,9 @@ def test_each_fault_of_a_display_comes_with_its_cure(monkeypatch):
     assert "power saving" in cures(Refresh(60, True, 2e-3), 0.012)
     assert "code_rate_hz" in cures(Refresh(144, True), 0.012)
     assert "timing-test" in cures(Refresh(60, True), None)
+
+
+def test_no_desktop_is_a_fault_with_its_cure(monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     assert [(r.fatal, r.cure) for r in check_display()] == [(True, "run this from a desktop")]
 

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+import sys
 from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -58,7 +59,8 @@ def person(seed):
 
 @pytest.fixture(scope="module")
 def group(tmp_path_factory):
-    people = {name: person(seed) for seed, name in enumerate(("=2+2", "<i>b", "c"))}
+    markup = "&lt;b" if sys.platform == "win32" else "<i>b"  # which has no < in names of files
+    people = {name: person(seed) for seed, name in enumerate(("=2+2", markup, "c"))}
     return report(tmp_path_factory.mktemp("group"), people, "--decoder", "tdca", "--window", "0.3")
 
 

@@ -114,4 +114,4 @@ def edge_process(address):
             yield edge.stdout.readline().split()[-1]
         finally:
             edge.terminate()
-    assert edge.returncode == 0
+    assert edge.returncode == 0 or sys.platform == "win32"  # where terminating is killing

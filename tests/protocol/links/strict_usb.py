@@ -12,6 +12,7 @@ from array import array
 from collections import deque
 from types import SimpleNamespace
 
+import pytest
 import usb.backend
 import usb.backend.libusb1
 import usb.core
@@ -75,6 +76,8 @@ class Cable(usb.backend.IBackend):
         """`patch` is `setattr`, or pytest's."""
         patch(usb.backend.libusb1, "get_backend", lambda: self)
         files = {"open": self._open, "read": self._read, "write": self._write}
+        if not hasattr(os, "O_NONBLOCK"):
+            pytest.skip("the gadget's end is Linux's")
         flags = {"O_RDWR": os.O_RDWR, "O_NONBLOCK": os.O_NONBLOCK}
         patch(usb_gadget, "os", SimpleNamespace(**files, **flags, close=self._close))
         return self

@@ -85,6 +85,9 @@ def test_serial_ports_that_cannot_be_opened_are_explained(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(LinkError, match="that it is a serial port"):
         connect(f"serial://{tmp_path}/file")
+
+
+def test_a_serial_port_in_use_is_explained():
     with (
         NullModem() as modem,
         connect(address := f"serial://{modem.host_port}"),

@@ -38,9 +38,11 @@ TESTS = {
         "test_a_dongle_that_cannot_be_used_is_a_fault",
     ),
     "X11 or EGL": (
+        "test_a_missing_display_is_a_fault_with_a_cure",
         "test_every_paradigm_draws_on_opengl_es",
         "test_from_nothing_to_a_spoken_sentence_and_then_from_what_was_learnt",
         "test_no_desktop_is_a_fault_with_its_cure",
+        "test_without_opengl_there_is_a_message",
     ),
     "a USB gadget": (
         "test_an_edge_without_the_gadget_says_that_it_is_no_keyboard",

@@ -20,7 +20,7 @@ from striate.simulation import Participant, simulate_recording
 from striate.simulation.person import SimulatedPerson
 
 RULES = "fixed", "dynamic"
-ROW = "{:22} {:8} {:>5} {:>9} {:>11} {:>9} {:>6} {:>6} {:>9}"
+ROW = "{:22} {:8} {:>5} {:>9} {:>11} {:>9} {:>15} {:>6} {:>9}"
 
 
 def measure(name, person, seconds, rules):
@@ -43,7 +43,8 @@ def measure(name, person, seconds, rules):
         forecast_s, measured_s = window_s + paradigm.cue_s, spelling.seconds / count
         own_s = np.mean(windows_s) + paradigm.cue_s
         figures = [f"{s:.3f}" for s in (forecast_s, own_s, measured_s)]
-        off = f"{measured_s / forecast_s - 1:+.1%}"
+        error = np.std(windows_s) * np.sqrt(2 / count) / forecast_s
+        off = f"{measured_s / forecast_s - 1:+.1%} ({error:.1%})"
         result = f"{spelling.accuracy:.0%}", f"{spelling.itr_bpm:.0f}"
         print(ROW.format(name, stopping, count, *figures, off, *result), flush=True)
 
@@ -60,7 +61,7 @@ if __name__ == "__main__":
     parser.add_argument("--stopping", choices=RULES)
     asked = parser.parse_args()
     print("Seconds a selection; `own windows` is the gaze shift and the live trials' mean window")
-    headings = "keys", "forecast", "own windows", "measured", "off", "right", "bits/min"
+    headings = "keys", "forecast", "own windows", "measured", "off (by chance)", "right", "bits/min"
     print(ROW.format("", "stopping", *headings))
     for chosen in asked.paradigms:
         measure(chosen, asked.person, asked.seconds, [asked.stopping] if asked.stopping else RULES)

@@ -95,15 +95,16 @@ def noticed(copy, file, text, off, test):
     path = copy / "host" / "striate" / file
     source = path.read_text("utf-8")
     assert text in source, f"{file} has no {text!r}"
-    path.write_text(source.replace(text, off, 1), "utf-8")
     name, word = test.split()
     command = [sys.executable, "-B", "-m", "pytest", "-qx", f"tests/host/{name}", "-k", word]
     found = os.pathsep.join(str(copy / folder) for folder in ("host", "protocol"))
-    done = subprocess.run(
-        command, cwd=ROOT, env=os.environ | {"PYTHONPATH": found}, capture_output=True, text=True
-    )
-    path.write_text(source, "utf-8")
-    return "1 failed" in done.stdout
+    environment, printed = os.environ | {"PYTHONPATH": found}, []
+    for version in source.replace(text, off, 1), source:
+        path.write_text(version, "utf-8")
+        done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+        printed.append(done.stdout)
+    assert done.returncode == 0, f"{test} fails with the rule on"
+    return "1 failed" in printed[0]
 
 
 def main():

@@ -40,7 +40,7 @@ RULES = [
     ("a late look", LOOP, " or self._is_late(verdict)", "", "bedside/test_rules.py usual_time"),
     ("a confirmation waits", LOOP, "verdict.leading != self._state.armed", "True",
      "bedside/test_evidence.py builds_up"),
-    ("another flicker", SELECTOR, "self._reassigns and again", "False",
+    ("another flicker", SELECTOR, "again and self._latency is CHANGING_CODES", "False",
      "selection/test_selector.py other_codes"),
     ("latency is followed", SELECTOR, "self._belief.after(scores[",
      "self._belief.after(scores[[len(scores) // 2] * len(scores)][",

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from striate.device import BoardSettings, Device
-from striate.device.virtual import VirtualEdge
 from striate_edge.acquisition import Acquisition
 from striate_edge.models import ModelStore
 from striate_edge.server import Server
@@ -20,6 +19,7 @@ from striate_protocol.connection import Connection
 from striate_protocol.errors import StriateError
 from striate_protocol.frames import FrameDecoder, LinkFrame
 from striate_protocol.links import Link, LinkError
+from tests.edge.faulty import FaultyEdge
 from tests.edge.speller import CHANNELS, model, only, spell
 
 SIMULATED = BoardSettings("simulated", CHANNELS)
@@ -43,7 +43,7 @@ class Peer:
 
 @pytest.fixture
 def edge():
-    return VirtualEdge(VirtualClock())
+    return FaultyEdge(VirtualClock())
 
 
 def ready(edge):
@@ -77,7 +77,7 @@ JUNK = st.recursive(
 
 @given(st.data())
 def test_no_body_of_any_message_stops_the_edge(data):
-    edge = VirtualEdge(VirtualClock())
+    edge = FaultyEdge(VirtualClock())
     ready(edge).close()
     peer = Peer(edge)
     peer.say(m.Configure(1, SIMULATED))

@@ -3,6 +3,7 @@
 A script is a generator that gets the ward and yields once a frame. When it ends, the window closes.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 
@@ -14,7 +15,6 @@ from striate.bedside.sound.voice import Voice
 from striate.bedside.writing.keys import Action, Key, letter_page, option_page
 from striate.demo.bedside import PROFILES, SimulatedPatient
 from striate.device import Device
-from striate.device.virtual import AtOnce
 from striate.display import BlindDisplay, Frame, Group, Text
 from striate.language import ENGLISH
 from striate_protocol.clock import NS_PER_S, VirtualClock
@@ -42,6 +42,14 @@ class Steered(Strong):
 
     def offered(self, console, turn):
         """Nothing: see `Ward.look`."""
+
+
+class AwaitedWorker(ThreadPoolExecutor):
+    """Off the frame loop's thread, and yet in no time on the virtual clock."""
+
+    def submit(self, job):
+        (future := super().submit(job)).exception()
+        return future
 
 
 class SilentVoice(Voice):
@@ -79,7 +87,7 @@ class Ward(BlindDisplay):
             setattr(self, "turn", turn),
             offered(console, turn),
         )
-        worker = AtOnce()
+        worker = AwaitedWorker(1)
         self.console = CarerConsole(self, self.patient, self.voice, worker, self.told.append)
 
     def run(self, script, **options):

@@ -48,6 +48,10 @@ TESTS = {
         "test_an_edge_without_the_gadget_says_that_it_is_no_keyboard",
         "test_the_demo_over_usb",
     ),
+    "Dask, whose cluster never starts under Wine": (
+        "test_an_address_that_is_none_is_named",
+        "test_two_dask_workers_give_the_single_process_result",
+    ),
     "espeak-ng": ("test_text_that_looks_like_an_option_or_phonemes_is_spoken",),
     "ELF libraries": ("test_a_brainflow_library_for_another_processor_is_named",),
 }

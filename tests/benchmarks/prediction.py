@@ -3,7 +3,8 @@
     pip install --no-deps chatterbot-corpus==1.3.3 && apt-get install klavaro tuxpaint-data
     python -m tests.benchmarks.prediction [LANGUAGE ...] [--share FOLDER] [--text NAME ...]
 
-The constants were tuned on other text: the English training text of Debian's dasher-data.
+The constants were tuned on other text: the English and Russian training texts of Debian's
+dasher-data, and the messages of GTK.
 """
 
 import argparse

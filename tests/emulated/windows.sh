@@ -18,8 +18,7 @@ trap 'wineserver --kill || true' EXIT
 step "Installing"
 uv pip install --quiet --python-platform x86_64-pc-windows-msvc --python-version 3.12 \
     --only-binary :all: --target "$python/Lib/site-packages" \
-    --requirements "$checkout/pyproject.toml" pip distributed hypothesis psutil pylsl pytest \
-    pytest-timeout
+    --requirements "$checkout/pyproject.toml" pip hypothesis psutil pylsl pytest pytest-timeout
 cp /usr/share/fonts/truetype/{dejavu,lohit-devanagari,wqy}/*.tt? "$WINEPREFIX/drive_c/windows/Fonts"
 cp "$here/wine_gaps.py" "$python/Lib/site-packages/sitecustomize.py"
 windows_python -m pip --quiet install --no-index --no-compile --no-warn-script-location \

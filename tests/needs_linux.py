@@ -42,6 +42,7 @@ TESTS = {
         "test_every_paradigm_draws_on_opengl_es",
         "test_from_nothing_to_a_spoken_sentence_and_then_from_what_was_learnt",
         "test_no_desktop_is_a_fault_with_its_cure",
+        "test_the_demo_runs_in_the_terminal_where_there_is_no_screen",
         "test_without_opengl_there_is_a_message",
     ),
     "a USB gadget": (

@@ -87,8 +87,8 @@ class Predictor:
             earlier = self._offers(chances, key[:length], offers)
             length += 1
             for offer, places in earlier.items():
-                stem = fold(offer.removesuffix(stems.STEM_MARK), self._language)
-                if offer.endswith(stems.STEM_MARK) and key.startswith(stem):
+                is_stem = offer.endswith(stems.STEM_MARK)
+                if is_stem and key.startswith(stem := fold(offer[:-1], self._language)):
                     length = max(length, len(stem))
                 else:
                     chances[places] *= _PASSED_OVER

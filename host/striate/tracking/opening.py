@@ -95,11 +95,12 @@ def open_cursor(
             "the model was trained on simulated EEG: add --simulate, or calibrate the person"
         )
     person: Person
+    calibrated: Callable[[FrameLoop, Paradigm, Recipe, Advance], Model]
     if isinstance(source, Participant):
         person = SimulatedPerson(source, virtual=display is None and settings.edge is None)
         calibrated = partial(_simulated_model, source)
     else:
-        person, calibrated = RealPerson(source), partial(_personal_model)
+        person, calibrated = RealPerson(source), _personal_model
     with open_loop(person, display, settings.edge, tell) as loop:
         refresh_hz = loop.display.refresh_hz
         outputs: list[Publish] = [publish, Mouse(loop.edge)] if settings.hid else [publish]

@@ -1,15 +1,16 @@
 """A profile as one ZIP file, without its everyday recordings."""
 
+import errno
 import shlex
 import shutil
 import tempfile
 import zipfile
-import zlib
 from dataclasses import replace
 from pathlib import Path
 
 import regex
 
+from striate.bedside.archives import ZIP_FAULTS, member_name
 from striate.bedside.last_good import DAMAGED
 from striate.bedside.profile import Profile, ProfileError, Profiles
 from striate_protocol.storage import open_private
@@ -18,7 +19,8 @@ MAX_BYTES, MAX_FILES = 2 * 2**30, 50_000
 
 _LEFT_OUT = "recordings", "unfinished.xdf"
 _PART = regex.compile(r"[^.\\:\p{Cc}][^\\:\p{Cc}]{0,250}")
-_UNREADABLE = zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError
+_OF_THE_ARCHIVE = None, errno.EINVAL, errno.EEXIST, errno.EISDIR, errno.ENAMETOOLONG
+"""Errors of the system that its content causes. Others, such as a full disk, keep their message."""
 
 
 def back_up(profiles: Profiles, name: str, path: Path) -> int:
@@ -58,7 +60,9 @@ def restore(profiles: Profiles, path: Path, name: str | None = None) -> tuple[st
                     _extract(archive, member, staged, parts)
                 command = _checked(staged, path)
                 staged.rename(folder)
-    except (*_UNREADABLE, UnicodeError) as error:
+    except ZIP_FAULTS as error:
+        if isinstance(error, OSError) and error.errno not in _OF_THE_ARCHIVE:
+            raise
         raise ProfileError(f"{path} is no whole backup ({error!s:.80}): copy it again") from None
     return folder.name, shlex.join(command)
 
@@ -78,7 +82,7 @@ def _members(
         raise ProfileError(
             f"{path} holds more than a backup may: {MAX_FILES} files, or {MAX_BYTES >> 30} GB"
         )
-    places = {tuple(member.filename.split("/")): member for member in files}
+    places = {tuple(member_name(member).split("/")): member for member in files}
     names = [parts[0] for parts in places if parts[1:] == ("profile.json",)]
     if len(names) != 1:
         raise ProfileError(f"{path} holds no one profile: give a file that `striate backup` made")

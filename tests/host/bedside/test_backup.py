@@ -1,3 +1,4 @@
+import re
 import shutil
 import stat
 import zipfile
@@ -56,6 +57,32 @@ def test_nothing_is_written_outside_the_profile_or_beyond_the_limit(saved, monke
     assert {path.name for path in folder.parent.iterdir()} == {"José", "Bed 5"}
 
 
+def repacked(file, compression=zipfile.ZIP_STORED):
+    again = file.with_name("again.zip")
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(again, "w", compression) as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name))
+    return again
+
+
+@pytest.mark.parametrize("compression", [zipfile.ZIP_LZMA, zipfile.ZIP_BZIP2])
+def test_damage_in_any_compression_is_named(saved, compression):
+    file = repacked(saved[1], compression)
+    with zipfile.ZipFile(file) as archive:
+        start = 30 + len(archive.infolist()[0].filename.encode())
+    content = file.read_bytes()
+    file.write_bytes(content[: start + 4] + b"\xff" * 8 + content[start + 12 :])
+    with pytest.raises(ProfileError, match="no whole backup"):
+        backup.restore(Profiles(), file, "Bed 5")
+
+
+def test_a_name_survives_a_packer_that_does_not_flag_utf_8(saved):
+    folder, file = saved[0], repacked(saved[1])
+    file.write_bytes(re.sub(rb"(PK\x01\x02.{5}|PK\x03\x04.{3})\x08", b"\\1\0", file.read_bytes()))
+    shutil.rmtree(folder)
+    assert backup.restore(Profiles(), file)[0] == "José"
+
+
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=40)
 @given(st.floats(0, 1), st.binary(max_size=3), st.booleans())
 def test_a_damaged_backup_is_refused_and_leaves_nothing(saved, where, noise, cut):
@@ -66,7 +93,7 @@ def test_a_damaged_backup_is_refused_and_leaves_nothing(saved, where, noise, cut
     )
     try:
         backup.restore(Profiles(), damaged, "Bed 5")
-    except (ProfileError, OSError):
+    except ProfileError:
         assert [path.name for path in folder.parent.iterdir()] == ["José"]
     else:
         assert Profiles().find("Bed 5").settings.language == "es"

@@ -1,15 +1,13 @@
 """The files of an Open Board: a ZIP archive (.obz), or the folder around an .obf file."""
 
 import io
-import lzma
 import posixpath
 import re
 import unicodedata
 import zipfile
-import zlib
-from contextlib import suppress
 from pathlib import Path
 
+from striate.bedside.archives import ZIP_FAULTS, member_name
 from striate_protocol.errors import StriateError
 
 MANIFEST = "manifest.json"
@@ -17,11 +15,6 @@ MAX_ARCHIVE_BYTES = 100 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_FILE_BYTES = 20 * 2**20
 MAX_FILES = 20_000
-
-_ZIP_FAULTS = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError),
-    *(NotImplementedError, RuntimeError, ValueError),
-)
 
 
 class BoardError(StriateError):
@@ -89,7 +82,7 @@ class Package:
         try:
             with self._archive.open(self._members[name]) as file:
                 return self._keep(name, file.read(MAX_FILE_BYTES + 1))
-        except _ZIP_FAULTS as error:
+        except ZIP_FAULTS as error:
             raise _damaged(error) from None
 
     def _open(self, path: Path) -> None:
@@ -98,7 +91,7 @@ class Package:
         content = io.BytesIO(path.read_bytes())
         try:
             self._archive = zipfile.ZipFile(content)
-        except _ZIP_FAULTS as error:
+        except ZIP_FAULTS as error:
             raise _damaged(error) from None
         members = self._archive.infolist()
         if len(members) > MAX_FILES:
@@ -107,7 +100,7 @@ class Package:
             raise _too_large("its content", MAX_UNPACKED_BYTES)
         if any(member.compress_type not in (0, zipfile.ZIP_DEFLATED) for member in members):
             raise BoardError("it is compressed in an unusual way: pack it as a plain ZIP archive")
-        named = {inside(_name(member)): member for member in members}
+        named = {inside(member_name(member)): member for member in members}
         named = {
             name: member
             for name, member in named.items()
@@ -136,14 +129,6 @@ class Package:
             raise _too_large("its content", MAX_UNPACKED_BYTES)
         self.used[name] = content
         return content
-
-
-def _name(member: zipfile.ZipInfo) -> str:
-    """Many packers write UTF-8 without the flag that says so."""
-    with suppress(UnicodeError):
-        if not member.flag_bits & 0x800:
-            return member.filename.encode("cp437").decode()
-    return member.filename
 
 
 def _folded(name: str) -> str:

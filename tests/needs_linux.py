@@ -8,6 +8,7 @@ MODULES = {
     "host/bedside/test_deaths.py": "Xvfb and signals",
     "host/bedside/test_speech.py": "shell scripts in place of synthesisers",
     "host/display/test_window.py": "Xvfb",
+    "host/guardian/test_relay.py": "a script in place of gpioset",
 }
 
 TESTS = {

@@ -1,5 +1,6 @@
 import io
 import os
+import re
 import shutil
 import sys
 import wave
@@ -97,6 +98,35 @@ def test_macos_is_asked_for_a_voice_of_the_language(program, monkeypatch):
     assert synthesise("Ja", "", GERMAN).endswith(b"-v Anna (Enhanced)\n")
     with pytest.raises(AudioError, match="no voice for"):
         synthesise("да", "", load_language("ru"))
+
+
+def test_the_manual_puts_piper_where_the_pis_service_finds_it(pytestconfig, tmp_path, monkeypatch):
+    """Its places are made under `tmp_path`. The service has systemd's PATH, and sees no home."""
+    page = (pytestconfig.rootpath / "docs" / "pi.md").read_text("utf-8")
+    unit = (pytestconfig.rootpath / "edge" / "deploy" / "striate-speller.service").read_text()
+    ((target, link),) = re.findall(r"ln -s /(\S+) /(\S*piper\S*)", page)
+    ((user, folder, voice),) = re.findall(r"sudo -u (\w+) .*--data-dir /(\S+) (\S+)", page)
+    assert f"User={user}\n" in unit and not re.match("home/|root/", target)
+    for path in link, f"{folder}/{voice}.onnx", f"{folder}/{voice}.onnx.json":
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_text('#!/bin/sh\necho "$@" > "$4"\n')
+    (tmp_path / link).chmod(0o755)
+    monkeypatch.setenv("STRIATE_HOME", f"{tmp_path}{re.search('STRIATE_HOME=([^ ]+)', unit)[1]}")
+    monkeypatch.setenv("PATH", f"{tmp_path}/usr/local/bin:{tmp_path}/usr/bin")
+    assert f"{folder}/{voice}.onnx" in Speaker().wav("Hello").decode()
+
+
+def test_windows_is_asked_for_its_newer_voices_too_and_gets_the_words_as_data(program, monkeypatch):
+    """There is no PowerShell here, so this shows what it is given, and not what it does."""
+    program("powershell", '{ cat request.txt; echo; printf %s "$3"; } > speech.wav')
+    monkeypatch.setattr(shutil, "which", lambda name: name == "powershell")
+    given = synthesise("Ja $(exit)\n'", "Microsoft Katja", GERMAN).decode("utf-8-sig")
+    *request, script = given.split("\n", 4)
+    assert request == ["Microsoft Katja", "de", "Ja $(exit) '", "0"]
+    assert r"'HKEY_LOCAL_MACHINE\SOFTWARE\Microsoft\Speech_OneCore\Voices'" in script
+    assert script.index("$sapi.Speak($text") < script.index("Windows has no voice")
+    assert '"' not in script, "powershell.exe drops them from its command line"
+    assert all(script.count(left) == script.count(right) for left, right in ("()", "{}", "[]"))
 
 
 @pytest.mark.parametrize(

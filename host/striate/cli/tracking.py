@@ -1,7 +1,7 @@
 """The flags and the start-up that `track`, `paint` and `snake` share."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
@@ -35,8 +35,14 @@ class Pointing:
 
     @contextmanager
     def cursor(
-        self, field_px: tuple[int, int], dwell_s: float | None, *, hid: bool = False
+        self,
+        field_px: tuple[int, int],
+        dwell_s: float | None,
+        *,
+        hid: bool = False,
+        guard: bool = True,
     ) -> Iterator["Cursor"]:
+        """With `guard` a real person may be left alone with it."""
         from striate.outlet import publishing
         from striate.tracking.opening import open_cursor
 
@@ -47,8 +53,23 @@ class Pointing:
         with (
             publishing(self.lsl) as publish,
             open_cursor(source, live.display, settings, publish, note, progress) as cursor,
+            _guarded(cursor) if guard and live.display and not live.simulate else nullcontext(),
         ):
             yield cursor
+
+
+def _guarded(cursor: "Cursor") -> AbstractContextManager[None]:
+    """With the alarm command of the person who used the speller last."""
+    from striate.bedside.profile import Profiles
+    from striate.guardian.marks import POINTING
+    from striate.tracking.guarding import guarded
+    from striate_protocol.storage import data_folder
+
+    command: tuple[str, ...] = ()
+    with suppress(StriateError, OSError):
+        profile = Profiles().find(Profiles().last() or "")
+        command = profile.settings.alarm_command if profile else ()
+    return guarded(cursor.call, data_folder(POINTING), command)
 
 
 def run_facts(cursor: "Cursor") -> dict[str, object]:

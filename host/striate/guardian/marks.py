@@ -13,8 +13,12 @@ SERVED = "served"
 """A speller can take this person's selections again."""
 ANSWERED = "answered"
 """A carer has pressed Enter, has quit, or has run `striate silence`."""
+STANDBY, NIGHT = "standby", "night"
+"""Their times lie ahead, at the end of each."""
 SPELLER = "speller"
 """The lock that a running speller holds."""
+POINTING = "pointing"
+"""The data folder whose marks serve painting, snake and the cursor, which have no profile."""
 _LOCK = "lock"
 
 
@@ -26,12 +30,13 @@ class Marks:
     def create(self) -> None:
         with suppress(OSError):
             self._folder.mkdir(mode=0o700, exist_ok=True)
-            for name in SERVED, ANSWERED, self._lock_name:
+            for name in SERVED, ANSWERED, STANDBY, NIGHT, self._lock_name:
                 os.close(os.open(self._folder / name, os.O_CREAT | os.O_RDWR, 0o600))
 
-    def set(self, name: str) -> None:
+    def set(self, name: str, time_ns: int | None = None) -> None:
+        """By default to the present."""
         with suppress(OSError):
-            os.utime(self._folder / name, ns=(time.time_ns(),) * 2)
+            os.utime(self._folder / name, ns=(time.time_ns() if time_ns is None else time_ns,) * 2)
 
     def stamp(self, name: str) -> int:
         """It changes with every `set`."""

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+ALARM_S = 50.0
+"""A person who has had no way to select for this long is called for."""
+MUTE_S = 10.0
+"""An alarm that has not been heard for this long is left to the guardian as well."""
 LIMIT_S = 55.0
 """A little longer than the speller itself waits, so that normally only one of them rings."""
 

@@ -2,14 +2,17 @@
 
 from functools import lru_cache
 
-from striate.display import Group, Shape, Text
+from striate.display import Frame, Group, Shape, Text
 from striate.display.frame import BLACK, GREEN, RED, WHITE, Colour
 from striate.display.sectors import box
+from striate.guardian.client import Guardian
 from striate.guardian.siren import Siren
 from striate.guardian.sounds import Loudspeaker
+from striate.guardian.watch import ALARM_S, MUTE_S, Report
 from striate.paradigms.patches import Point
 from striate.paradigms.tracking import PX_PER_DEG, to_deg
 from striate.session.frame_loop import FrameLoop
+from striate.session.pages import page, waiting
 
 HOLD_S = 4.0
 BUTTON_PX = 260, 140
@@ -19,24 +22,69 @@ _PLATE_PX = 92.0, 34.0
 
 
 class HelpCall:
-    """It rings until a carer presses Enter, clicks or quits."""
+    """It rings until a carer presses Enter, clicks or quits.
+
+    Under `guard` it also rings while no EEG has been read for `ALARM_S`.
+    """
 
     def __init__(self, loop: FrameLoop, loudspeaker: Loudspeaker | None = None) -> None:
         self._loop, self.siren = loop, Siren(loudspeaker or Loudspeaker())
+        self._guardian: Guardian | None = None
+        self._calling = self._used = False
+        self._served = self._served_host_ns = self._sounded = self._sounded_host_ns = 0
         loop.on_keys = self._hear
 
+    def guard(self, guardian: Guardian) -> None:
+        self._guardian, self._served_host_ns = guardian, self._loop.host_ns
+
     def start(self) -> None:
-        if not self.siren.ringing:
+        if not self._calling:
             self._loop.log("call")
             self._loop.tell("Calling for help")
+            self._calling = True
             self.siren.ring("help")
 
+    def note_read(self) -> None:
+        """The edge has used the EEG, whatever it found there."""
+        self._used = True
+        self._serve()
+
+    def wait_until_healthy(self) -> None:
+        """As the frame loop does, with a page that says so if the alarm rings."""
+        loop = self._loop
+        while self._guardian and not (health := loop.edge.health).ok:
+            ringing = self.siren.ringing
+            loop.show(_page(health.reason) if ringing else waiting(health.reason, loop.language))
+        loop.wait_until_healthy()
+
     def shapes(self) -> tuple[Shape, ...]:
-        return (_banner(self.siren.sound_fault),) if self.siren.ringing else ()
+        fault = self.siren.sound_fault or self.siren.command_fault
+        return (_banner(self._calling, fault),) if self.siren.ringing else ()
+
+    def _serve(self) -> None:
+        self._served, self._served_host_ns = self._served + 1, self._loop.host_ns
+        if not self._calling:
+            self.siren.silence()
 
     def _hear(self, keys: list[str]) -> None:
         if not {"enter", "touch", "escape"}.isdisjoint(keys):
-            self.siren.silence()
+            self._calling = False
+            self._serve()
+            if self._guardian:
+                self._guardian.answered()
+        if self._guardian:
+            self._watch(self._guardian)
+
+    def _watch(self, guardian: Guardian) -> None:
+        loop, siren = self._loop, self.siren
+        if loop.seconds_since(self._served_host_ns) >= ALARM_S and not siren.ringing:
+            loop.tell("Alarm: the cursor has stopped")
+            siren.ring("fault")
+        if siren.sounded != self._sounded or not siren.ringing:
+            self._sounded, self._sounded_host_ns = siren.sounded, loop.host_ns
+        mute = loop.seconds_since(self._sounded_host_ns) > MUTE_S
+        served = self._served + siren.sounded
+        guardian.report(Report(served, self._calling, mute, self._used, tuple(siren.command)))
 
 
 class HelpButton:
@@ -75,7 +123,15 @@ def help_label(at_px: Point) -> tuple[Shape, ...]:
 
 
 @lru_cache(maxsize=2)
-def _banner(fault: str) -> Group:
-    call = f"CALLING FOR HELP, but {fault}." if fault else "CALLING FOR HELP."
-    text = Text(f"{call} Enter or a touch ends the call.", to_deg((0, 450)), 1.0, width_deg=42)
+def _banner(calling: bool, fault: str) -> Group:
+    call = "CALLING FOR HELP" if calling else "THE ALARM IS RINGING"
+    call += f", but {fault}." if fault else "."
+    ends = "ends the call" if calling else "silences it"
+    text = Text(f"{call} Enter or a touch {ends}.", to_deg((0, 450)), 1.0, width_deg=42)
     return Group((box((0, 450), (1760, 90), BLACK), box((0, 450), (1760, 80), _PLATE), text))
+
+
+@lru_cache(maxsize=2)
+def _page(reason: str) -> Frame:
+    body = f"The cursor has stopped: {reason}"
+    return page("The alarm is ringing", body, "Enter: silence     Esc: stop", colour=RED)

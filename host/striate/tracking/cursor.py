@@ -118,7 +118,7 @@ class Cursor:
         if not loop.health.ok:
             self.restart()
             self.heard, self.clicked = [], False
-            loop.wait_until_healthy()
+            self.call.wait_until_healthy()
             return
         if self.help:
             self.clicked &= not self.help.holds(self.place)
@@ -162,6 +162,8 @@ class Cursor:
             if event.reason != self.problem:
                 self.loop.tell(f"The cursor has stopped: {event.reason}")
             self._problem, self._problem_host_ns = event.reason, self.loop.host_ns
+        else:
+            self.call.note_read()
         self._set_velocity(event.velocity if event.state == "moving" else _STILL)
         if self.dwell:
             self.clicked |= self.dwell.take(event)

@@ -1,10 +1,13 @@
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
+from striate.bedside.profile import Profiles, Settings
+from striate.cli.tracking import Pointing
 from striate.session.frame_loop import Stopped
-from striate.tracking import calling
+from striate.tracking import calling, guarding, opening
 from striate.tracking.cursor import Cursor
 from striate.tracking.free import WIDE_FIELD, roam
 from striate.tracking.painting.app import paint
@@ -13,6 +16,7 @@ from striate.tracking.painting.studio import FIELD_PX
 from striate.tracking.snake import app, view
 from striate.tracking.snake.calling import HelpSign
 from striate.tracking.snake.game import Game
+from tests.host.bedside.ward import texts
 
 
 @pytest.fixture(autouse=True)
@@ -68,3 +72,43 @@ def test_in_snake_help_must_be_followed_aside(stage, model, monkeypatch, follows
     cursor = Cursor(stage.loop, model, view.FIELD_PX)
     assert calls(stage, cursor, lambda cursor: app.play(cursor, game), gaze, 12) == follows
     assert game.moves == 0
+
+
+def test_under_guard_a_lost_signal_rings_and_says_so_until_it_is_back(stage, model, monkeypatch):
+    monkeypatch.setattr(calling, "ALARM_S", 2)
+    cursor, reports, seen = Cursor(stage.loop, model, WIDE_FIELD), [], []
+    cursor.call.guard(SimpleNamespace(report=reports.append))
+    for _ in range(180):
+        cursor.show(())
+        assert not cursor.call.siren.ringing
+    assert reports[-1].served > reports[-30].served and reports[-1].restartable
+
+    def mend():
+        seen.extend([cursor.call.siren.ringing, *texts(stage.display.frames[-1].overlay)])
+        stage.edge.plug()
+
+    stage.interrupt_after(1, stage.edge.unplug, mend, frames=200)
+    for _ in range(240):
+        cursor.show(())
+    assert seen[:2] == [True, "The alarm is ringing"] and not cursor.call.siren.ringing
+
+
+@pytest.mark.parametrize(
+    ("end", "disarmed"), [(None, 1), (Stopped, 1), (KeyboardInterrupt, 1), (MemoryError, 0)]
+)
+def test_the_commands_leave_the_guardian_to_ring_unless_they_are_ended_on_purpose(
+    stage, model, monkeypatch, end, disarmed
+):
+    Profiles().open("Bed 4").keep(Settings(alarm_command=("true",)))
+    cursor = Cursor(stage.loop, model, WIDE_FIELD)
+    monkeypatch.setattr(guarding, "Guardian", made := Mock())
+    monkeypatch.setattr(opening, "open_cursor", lambda *_: nullcontext(cursor))
+    pointing = Pointing(Mock(simulate=False), opening.CursorSettings(), lsl=False)
+    with suppress(end or ()), pointing.cursor(WIDE_FIELD, None):
+        cursor.call.start()
+        cursor.show(())
+        if end:
+            raise end
+    report = made().report.call_args.args[0]
+    assert report.calling and report.alarm_command == ("true",)
+    assert made().disarm.call_count == disarmed

@@ -5,10 +5,7 @@ from collections.abc import Callable
 from striate.bedside.control.states import BedsideState, Call, Period, Request
 from striate.bedside.sound.voice import Voice
 from striate.guardian.client import Guardian
-from striate.guardian.watch import Report
-
-_MUTE_S = 10.0
-"""An alarm that has not been heard for this long is left to the guardian as well."""
+from striate.guardian.watch import MUTE_S, Report
 
 
 class Alarm:
@@ -44,7 +41,7 @@ class Alarm:
         if siren.sounded != self._sounded or not state.ringing:
             self._sounded, self._sounded_s = siren.sounded, now_s
         if self.guardian and Call.UNARMED not in state:
-            mute = now_s - self._sounded_s > _MUTE_S
+            mute = now_s - self._sounded_s > MUTE_S
             served, calling = state.served + siren.sounded, Call.CALLING in state
             self.guardian.report(Report(served, calling, mute, state.used, tuple(siren.command)))
             if state.answers != self._answers:

@@ -83,7 +83,7 @@ def _run_tasks(
     from striate.tracking.training import predictor_of
 
     reaches: list[Reach] = []
-    with pointing.cursor(SQUARE_FIELD, dwell_s) as cursor:
+    with pointing.cursor(SQUARE_FIELD, dwell_s, guard=False) as cursor:
         for task in tasks:
             targets = task_targets(task.value, pointing.live.seed, trials)
             with progress(f"The {task} task") as advance:

@@ -124,6 +124,12 @@ RULES = [
      "guardian/test_mixer.py heard_whole"),
     ("a cursor left on HELP", "tracking/calling.py", "state, -2 * seconds", "state, seconds",
      "tracking/test_calling.py left_on_help"),
+    ("a cursor's lost signal", "tracking/calling.py", ">= ALARM_S", "< 0",
+     "tracking/test_calling.py under_guard"),
+    ("a cursor's guardian", "cli/tracking.py", "if guard and", "if False and",
+     "tracking/test_calling.py on_purpose"),
+    ("a restart keeps standby and night", "bedside/console.py", "self._periods.resume(state)",
+     "pass", "bedside/test_carer.py a_restart"),
 ]  # fmt: skip
 
 

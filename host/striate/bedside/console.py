@@ -12,6 +12,7 @@ from striate.bedside import care, pages
 from striate.bedside.control import Call, Carer, Controller, Event, Fault, Keys, Period
 from striate.bedside.control.outputs import Transcribe
 from striate.bedside.foreground import Foreground
+from striate.bedside.kept_periods import KeptPeriods
 from striate.bedside.profile import Profile, Settings
 from striate.bedside.sound.alarm import Alarm
 from striate.bedside.sound.voice import Voice
@@ -66,7 +67,8 @@ class CarerConsole(FrameLoop):
         """Gets each alarm, call and standby, whatever is on the screen."""
         self._foreground = Foreground(display, self.controller)
         self._banner: Group | None = None
-        self._on_board = self._escapable = False
+        self._periods: KeptPeriods | None = None
+        self._on_board = self._escapable = self._resumed = False
         self._listeners.append(self._hear)
         self._systemd = Notifier()
         self._systemd.ready()
@@ -92,7 +94,19 @@ class CarerConsole(FrameLoop):
         finally:
             self._escapable = outer
 
+    def keep_periods(self, profile: Profile) -> None:
+        """After a start with nobody there, a standby and the night go on where they were."""
+        state = self.controller.state
+        self._periods = KeptPeriods(profile.folder, self._worker)
+        if Carer.AWAY in state:
+            self._periods.resume(state)
+            self._resumed = True
+
     def show(self, frame: Frame) -> Flip:
+        if self._resumed and frame.patches is not None:
+            self._resumed = False
+            if Call.STANDBY in self.controller.state:  # a look would end it
+                self._pause()
         try:
             flip = self._show(frame)
         except Stopped as stop:
@@ -215,6 +229,8 @@ class CarerConsole(FrameLoop):
         controller.report(Fault.ALARM, self.alarm.fault)
         controller.report(Fault.NOTICE, self.notice)
         self.alarm.follow(state, reason := self._reason())
+        if self._periods:
+            self._periods.follow(state)
         for entry in controller.entries(reason):
             self.transcribe(entry)
         return flip

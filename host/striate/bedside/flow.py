@@ -216,6 +216,7 @@ class Flow:
             console.controller.fire(Event.UNATTENDED)
         elif Marks(profile.folder).stranded() or (options.unattended and profile.notes):
             console.controller.fire(Event.RELY)
+        console.keep_periods(profile)
         voice = with_language(console, profile.settings, settings.language).voice
         console.remember(profile, replace(settings, voice=options.changes.get("voice", voice)))
         use_language(console, profile)

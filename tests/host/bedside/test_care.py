@@ -1,6 +1,7 @@
 """Calls from rest, the soft calls, standby and the night, on scripted verdicts."""
 
 import json
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -12,10 +13,12 @@ from striate.bedside.control.outputs import Transcribe
 from striate.bedside.control.silence import BROKEN_OFF_S, SILENT_S
 from striate.bedside.control.states import COME_S, NIGHT_S
 from striate.bedside.foreground import Foreground
+from striate.bedside.kept_periods import KeptPeriods
 from striate.bedside.sound.alarm import Alarm
 from striate.bedside.writing.keys import Action, Key
 from striate.display import Frame
 from striate.display.display import Exposure
+from striate.guardian.marks import Marks
 from striate.guardian.siren import Siren
 from striate.language import ENGLISH
 from striate.selection import Verdict
@@ -94,6 +97,49 @@ def test_a_faded_response_is_asked_about_and_then_chimed_for(text, limit_s):
     for _ in range(3):
         bed.look(at(bed, Action.WAKE))
     assert not bed.state.wants_carer
+
+
+def test_a_silence_is_chimed_for_within_half_an_hour_and_less_often_once_a_carer_has_looked():
+    bed, waits = Scripted(resting=True), []
+    for wakes in False, False, False, False, True, False:
+        began_s = bed.now_s
+        while Request.CHECK not in bed.state:
+            bed.look(IDLE, 20)
+        waits.append(round((bed.now_s - began_s) / 600) * 10)
+        bed.controller.tick(bed.now_s, keys=["enter"])
+        for _ in range(3 * wakes):
+            bed.look(at(bed, Action.WAKE))
+    assert waits == [20, 40, 80, 120, 120, 20]
+
+
+def test_the_silence_of_a_standby_does_not_count():
+    bed = Scripted(resting=True)
+    bed.state.stand_by(3600)
+    for now_s in range(0, 3610, 5):
+        bed.controller.tick(now_s)
+    assert Request.NONE in bed.state
+
+
+@pytest.mark.parametrize(("later_s", "left_s"), [(100, 500), (700, 0), (-86_400, 0)])
+def test_a_standby_and_the_night_keep_their_ends_across_a_restart(
+    tmp_path, monkeypatch, later_s, left_s
+):
+    Marks(tmp_path).create()
+    periods = KeptPeriods(tmp_path, SimpleNamespace(submit=lambda job: job()))
+    before, after, third = (Scripted().state for _ in range(3))
+    monkeypatch.setattr(time, "time_ns", lambda: 2 * 10**18)
+    before.stand_by(600)
+    before.fire(Event.DUSK)
+    periods.follow(before)
+    monkeypatch.setattr(time, "time_ns", lambda: 2 * 10**18 + later_s * 10**9)
+    periods.resume(after)
+    assert (after.standby_left_s, after.answers) == (left_s, 0)
+    assert after.ends_s[1] == (NIGHT_S - later_s if later_s > 0 else None)
+    before.fire(Event.RESUME)
+    before.fire(Event.DAWN)
+    periods.follow(before)
+    periods.resume(third)
+    assert third.ends_s == (None, None)
 
 
 def test_the_night_is_dark_and_quiet_with_help_still_there_and_ends_by_itself():

@@ -11,7 +11,7 @@ from striate.language import ENGLISH, load_language
 from striate.language.language import language_codes
 from striate.session.buttons import key_of, labels_of
 from tests.host.bedside.test_spelling_loop import alone
-from tests.host.bedside.ward import Ward
+from tests.host.bedside.ward import NAME, Ward
 
 
 @pytest.mark.parametrize("code", language_codes())
@@ -64,6 +64,30 @@ def test_a_touch_answers_a_call_and_a_pause_in_mid_look_reports_no_fault(ward):
         assert set(ward.text.split("\n")) >= {"wake", "HELP"} and "Resting" not in ward.text
 
     alone(ward, script)
+
+
+def test_a_restart_goes_on_with_the_standby_and_the_night_unless_a_carer_makes_it(ward):
+    def before(ward):
+        yield from ward.answer("Resting", "escape")
+        yield from ward.answer("Paused", "n")
+        yield from ward.answer("wake", "escape")
+        yield from ward.answer("Paused", "s")
+        yield from ward.answer("how long", "down", "enter")
+        yield from ward.until("no alarm for 20 more minutes")
+
+    def after(ward):
+        for _ in ward.until("N: end the night mode"):
+            assert not ward.frame.flickering
+            yield
+        assert "more minutes" in ward.text
+        ward.press("enter")
+        yield from ward.until(lambda: ward.frame.flickering)
+        assert ward.console.controller.scene().dark
+
+    ward.run(before, unattended=True)
+    Ward().run(after, unattended=True)
+    by_hand = Ward().run(lambda ward: ward.until("Flickering light"), profile=NAME)
+    assert Period.DAY in by_hand.console.controller.state
 
 
 def test_a_new_calibration_raises_no_alarm(ward):

@@ -6,9 +6,9 @@ Its state has six parts. Every event is offered to each, and `TRANSITIONS` lists
 from collections.abc import Mapping
 from enum import Enum
 
+from striate.guardian.watch import ALARM_S
+
 REMIND_S = 25.0
-ALARM_S = 50.0
-"""A person who has had no way to select for this long is called for."""
 CONFIRM_TRIES = 3
 COME_S = 300.0
 """A "please come" that nobody has answered for this long becomes a call for help."""
@@ -56,6 +56,7 @@ class Event(Enum):
     COME = "the person asked for somebody to come"
     SILENT = "the person has selected nothing for long"
     SELECTED = "the person selected a key, or woke the board"
+    STILL_STANDING_BY = "it has started again in the middle of a standby"
     DUSK = "the carer chose the night mode"
     DAWN = "the carer ended it, or NIGHT_S have passed"
 
@@ -76,7 +77,7 @@ TRANSITIONS: dict[Enum, Mapping[Event, Enum]] = {
     Screen.RUNNING: {Event.PAUSE: Screen.PAUSED},
     Screen.PAUSED: dict.fromkeys((Event.RESUME, Event.SET_UP), Screen.RUNNING),
     Call.UNARMED: dict.fromkeys((Event.RELY, Event.UNATTENDED, Event.WAKE, Event.REST), Call.QUIET),
-    Call.QUIET: {**_RAISED, Event.REMIND: Call.REMINDING},
+    Call.QUIET: {**_RAISED, Event.REMIND: Call.REMINDING, Event.STILL_STANDING_BY: Call.STANDBY},
     Call.REMINDING: _RAISED | dict.fromkeys(_SERVING, Call.QUIET),
     Call.ALARMING: _RAISED | dict.fromkeys((Event.USABLE, Event.ANSWER), Call.QUIET),
     Call.CALLING: dict.fromkeys(_ANSWERS, Call.QUIET) | _STAND_BY,
@@ -102,7 +103,7 @@ class BedsideState:
         self.armed: int | None = None
         """The key that awaits its second look; None unless `Keys.CONFIRMING`."""
         self.used = False
-        """Whether a look has been read since the start."""
+        """Whether a look has been read since the start, or a standby goes on from before it."""
         self.served = self.answers = self.breaks = 0
         """Counts for others to follow: of the signs that the person is not left alone without a
         way to call, of answered calls, and of the breaks that end whatever was half done."""
@@ -129,6 +130,21 @@ class BedsideState:
     def stand_by(self, seconds: float) -> None:
         self._standby_until_s = self.now_s + seconds
         self.fire(Event.STAND_BY)
+
+    @property
+    def ends_s(self) -> tuple[float | None, float | None]:
+        """When the standby and the night will end; None for one that is not on."""
+        standby_s = self._standby_until_s if Call.STANDBY in self else None
+        return standby_s, self._dusk_s + NIGHT_S if Period.NIGHT in self else None
+
+    def resume(self, standby_s: float, night_s: float) -> None:
+        """After a restart, with what is left of each. No carer is here, so it answers no call."""
+        if standby_s:
+            self._standby_until_s, self.used = self.now_s + standby_s, True
+            self.fire(Event.STILL_STANDING_BY)
+        if night_s:
+            self.fire(Event.DUSK)
+            self._dusk_s -= NIGHT_S - night_s
 
     def fire(self, event: Event) -> None:
         if event is Event.COME and Request.COME not in self:

@@ -27,7 +27,7 @@ from striate.bedside.control.outputs import (
 from striate.bedside.control.remote_text import RemoteText
 from striate.bedside.control.resting import CALL_LOOKS, WAKE, WAKE_LOOKS, Streak, resting_keys
 from striate.bedside.control.silence import Silence
-from striate.bedside.control.states import BedsideState, Event, Keys, Period, Request
+from striate.bedside.control.states import BedsideState, Call, Event, Keys, Period, Request
 from striate.bedside.control.status import News, status
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keys import BLANK, Action, Key
@@ -87,8 +87,10 @@ class Writing:
 
     def tick(self, attended: bool) -> None:
         """`attended`: a carer has just pressed a key."""
-        if attended or Period.NIGHT in self._state or self.board != "resting":
+        if Period.NIGHT in self._state or self.board != "resting":
             self._silence.restart(self._state.now_s)
+        elif attended or Call.STANDBY in self._state:
+            self._silence.note_carer(self._state.now_s)
         elif self._silence.overdue(self._state.now_s):
             self._state.fire(Event.SILENT)
 

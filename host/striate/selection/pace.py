@@ -5,7 +5,7 @@ gathering for as long as it takes less time than the errors that it prevents.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -57,3 +57,7 @@ class Pace:
         error = np.clip(_BOLDNESS * (again_s + 1 / nats_per_s) / error_s, *_ERRORS)
         early = min(error, np.clip(_EARLY_BOLDNESS / nats_per_s / error_s, *_EARLY_ERRORS))
         return cls(float(1 - error), float(1 - early), min(longest_s, LONGEST_S))
+
+    def at_rest(self) -> Self:
+        """The eyes come at any moment of a look, which spoils it, so none is long."""
+        return replace(self, longest_s=self.longest_s and USUAL_LONGEST_S)

@@ -345,6 +345,8 @@ class Selector:
         usable = len(dealer.usable(self.separation)) if dealer else self._flickers
         shift_s = stakes.shift_s if stakes and self._purpose == "choose" else None
         pace = Pace.of(self.separation.nats_per_s, usable, self._latency_s, shift_s)
+        if self._purpose == "wake":
+            pace = pace.at_rest()
         guarded: Bools = stakes.guarded if stakes else np.zeros(self._keys, bool)
         self._sure = np.where(guarded, max(pace.sure, SURE), pace.sure)
         if self._judge:

@@ -2,6 +2,7 @@
 
 import json
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -261,3 +262,11 @@ def test_a_weak_second_look_at_rest_is_not_taken_for_a_look_away():
     bed.look(at(bed, Action.HELP))
     bed.controller.next_look()
     assert bed.selector.probabilities.sum() >= 0.5
+
+
+@pytest.mark.parametrize(("resting", "longest_s"), [(False, 5), (True, 2)])
+def test_a_weak_signals_looks_are_short_at_rest(resting, longest_s):
+    bed = Scripted(resting=resting)
+    bed.selector.separation = replace(bed.selector.separation, nats_per_s=1.0)
+    bed.controller.next_look()
+    assert bed.selector.plan().weighing.longest_s == longest_s

@@ -13,6 +13,7 @@ from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.control import Call, Carer, Event, Fault
 from striate.bedside.control.outputs import Save, Transcribe
 from striate.bedside.hooks import Hooks
+from striate.bedside.memory import release_memory_after
 from striate.bedside.profile import Profile, ProfileError, Profiles, Settings
 from striate.bedside.recording import DayRecording
 from striate.bedside.setup import amplifier, calibration, cold_start
@@ -333,7 +334,7 @@ class Flow:
         decoder: Decoder | ColdStart,
     ) -> None:
         console = self._console
-        console.aside(files.follow_language)
+        console.aside(partial(release_memory_after, files.follow_language))
         self._report_damage(profile)
         self._summary.keys = profile.layout.name
         asked, self._record_to = self._record_to, None

@@ -15,6 +15,11 @@ class EndMarks:
         self._weights: dict[str, list[float]] = {}
         self._squares: dict[str, float] = {}
 
+    def copy(self) -> "EndMarks":
+        twin = EndMarks(self._marks)
+        twin._weights, twin._squares = dict(self._weights), dict(self._squares)
+        return twin
+
     def chances(self, sentence: Sequence[str]) -> dict[str, float]:
         rows = [self._weights[f] for f in _features(sentence) if f in self._weights]
         scores = list(map(sum, zip(_BEFORE_LEARNING[: len(self._marks)], *rows, strict=True)))

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -70,6 +71,18 @@ class NGrams:
         examples = list(dict.fromkeys(self._sentences(lexicon.examples)))
         self._take_capitals(examples, 1.0)
         self._count(examples, said=False)
+
+    def copy(self, vocabulary: Vocabulary) -> "NGrams":
+        """It learns apart from this one, into a copy of the vocabulary."""
+        twin = copy(self)
+        twin._vocabulary, twin._end_marks = vocabulary, self._end_marks.copy()
+        twin._uses, twin._twins = self._uses.copy(), dict(self._twins)
+        twin._after, twin._said = (
+            defaultdict(dict, zip(counts, map(dict.copy, counts.values()), strict=True))
+            for counts in (self._after, self._said)
+        )
+        twin._cached = lru_cache(maxsize=64)(twin._following)
+        return twin
 
     def learn(self, text: str, *, said: bool) -> None:
         """What the person has `said` here comes before the examples; other text joins them."""

@@ -61,14 +61,22 @@ class Prediction:
     """These offers and earlier ones, for the prediction after the next selection."""
 
 
+@lru_cache(maxsize=2)
+def _before_learning(lexicon: Lexicon) -> tuple[Vocabulary, NGrams]:
+    """Counting the examples takes far longer than copying the counts."""
+    vocabulary = Vocabulary(lexicon)
+    return vocabulary, NGrams(lexicon, vocabulary)
+
+
 class Predictor:
     """Not thread-safe."""
 
     def __init__(self, lexicon: Lexicon) -> None:
         self._language = lexicon.language
         self._marks = end_marks(lexicon.language)
-        self._vocabulary = Vocabulary(lexicon)
-        self._ngrams = NGrams(lexicon, self._vocabulary)
+        vocabulary, ngrams = _before_learning(lexicon)
+        self._vocabulary = vocabulary.copy()
+        self._ngrams = ngrams.copy(self._vocabulary)
         self._cached = lru_cache(maxsize=64)(self._predict)
 
     def learn(self, text: str) -> None:

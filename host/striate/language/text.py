@@ -127,7 +127,12 @@ def unfinished_word(text: str, language: Language = ENGLISH) -> str:
 
 def starts_sentence(text: str) -> bool:
     """Whether a word that follows `text` is the first of a sentence."""
-    return not any(map(str.isalnum, _SENTENCE_END.split(text)[-1]))
+    for character in reversed(text):
+        if character.isalnum():
+            return False
+        if _SENTENCE_END.match(character):
+            break
+    return True
 
 
 def capitalised(word: str) -> str:

@@ -1,6 +1,7 @@
 """The words that can be offered, in the order of the letters that find them."""
 
 from bisect import bisect_left
+from copy import copy
 from itertools import islice
 
 import numpy as np
@@ -44,6 +45,13 @@ class Vocabulary:
         """The word at each place. A Chinese character with several readings has a key for each."""
         self.weights: Floats = np.array(weights, float)[order]
         """How usual each key is for its word."""
+
+    def copy(self) -> "Vocabulary":
+        """The arrays are shared, as they are only ever replaced."""
+        twin = copy(self)
+        twin.words, twin.keys = list(self.words), list(self.keys)
+        twin.numbers, twin._looked_up = dict(self.numbers), set(self._looked_up)
+        return twin
 
     def key_of(self, word: str) -> str:
         return fold(word, self._language)

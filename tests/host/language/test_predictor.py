@@ -87,3 +87,14 @@ def test_a_list_without_counts_is_ranked_and_brings_its_alphabet(tmp_path):
 def test_what_is_no_word_list_is_refused(tmp_path, text, encoding, cause):
     with pytest.raises(StriateError, match=cause):
         word_list(tmp_path, text, encoding)
+
+
+def test_what_one_predictor_learns_reaches_no_other(lexicon):
+    texts = "", "The ", "The q", "Is the Qv", "Is it Table", "I need the"
+    before = [Predictor(lexicon).predict(text, 6) for text in texts]
+    taught = Predictor(lexicon)
+    taught.learn("The qvixel is here! Is the Qvix here! I need the water!")
+    taught.learn_writing("The quince is on the table. I need the quince?")
+    taught.learn_names(["Qvarn Ward"])
+    assert [taught.predict(text, 6) for text in texts] != before
+    assert [Predictor(lexicon).predict(text, 6) for text in texts] == before

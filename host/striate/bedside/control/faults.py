@@ -32,7 +32,8 @@ class Fault(Enum):
 
 
 _PASSING_S = {Fault.EDGE: 15.0, Fault.PROFILE: 600.0}
-BLOCKING = frozenset(list(Fault)[: list(Fault).index(Fault.VOID) + 1])
+_ORDER = tuple(Fault)
+BLOCKING = frozenset(_ORDER[: _ORDER.index(Fault.VOID) + 1])
 """While one of these lasts, looks do not count as a way to select, so the alarm follows."""
 
 
@@ -54,7 +55,7 @@ class Faults:
 
     @property
     def blocking(self) -> Fault | None:
-        return next((f for f in Fault if f in BLOCKING and f in self._held), None)
+        return min(BLOCKING.intersection(self._held), key=_ORDER.index, default=None)
 
     def message(self, fault: Fault) -> str:
         """In English; "" if it does not hold."""
@@ -67,4 +68,4 @@ class Faults:
         for fault, shown_s in _PASSING_S.items():
             if fault in self._held and now_s - self._held[fault][1] >= shown_s:
                 del self._held[fault]
-        return next((self.message(fault) for fault in Fault if fault in self._held), "")
+        return self.message(min(self._held, key=_ORDER.index)) if self._held else ""

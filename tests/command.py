@@ -1,10 +1,11 @@
 """Runs `striate` in a process of its own.
 
-Importing the scientific libraries is most of a short command's time, so where processes can be
-forked, they are forked from one that has imported those libraries, and nothing of Striate.
+Importing is most of a short command's time, so where processes can be forked, they are forked from
+one that has imported the large modules and has run nothing.
 """
 
 import atexit
+import gc
 import multiprocessing
 import os
 import runpy
@@ -15,7 +16,8 @@ from tempfile import TemporaryDirectory
 
 LIBRARIES = [
     "scipy.signal", "scipy.stats", "scipy.io", "mne.io", "pandas", "rich.progress", "regex",
-    "matplotlib.figure", "typer", "pytest",
+    "matplotlib.figure", "typer", "pytest", "striate.demo.bedside", "striate.demo.spelling",
+    "striate.evaluation", "striate.rehearsal.sentences", "striate.cli.live_flags",
 ]  # fmt: skip
 
 
@@ -39,6 +41,7 @@ def run(arguments):
 
 
 def _main(arguments, environment, files):
+    gc.freeze()
     os.environ.clear()
     os.environ.update(environment)
     for number, file in enumerate(files, 1):

@@ -1,20 +1,34 @@
+import gc
 import json
 import os
+import shutil
 import sys
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from hypothesis import settings
 
 from tests import command, needs_linux
+from tests.shared import built_once
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50)
 settings.load_profile("seeded")
 
 collect_ignore = list(needs_linux.MODULES) if sys.platform == "win32" else []
+
+
+def pytest_collection():
+    gc.disable()
+
+
+def pytest_collection_finish():
+    """Otherwise the garbage collector would walk through all the libraries again and again."""
+    gc.freeze()
+    gc.enable()
 
 
 def pytest_runtest_setup(item):
@@ -41,6 +55,23 @@ def striate_home(tmp_path, monkeypatch):
     yield home
     if any(home.glob("*/*/.guardian")):
         end_processes(home)
+
+
+@pytest.fixture(scope="session")
+def first_use(tmp_path_factory):
+    """A home with one calibrated person, and what was seen while that was done."""
+    from tests.host.bedside.ward import first_use
+
+    if ready := os.environ.get("STRIATE_CALIBRATED"):  # saves time when one test is run often
+        return Path(ready), None
+    folder = built_once(tmp_path_factory, "calibrated", first_use)
+    return folder / "home", SimpleNamespace(**json.loads((folder / "seen.json").read_text()))
+
+
+@pytest.fixture
+def calibrated(first_use, striate_home):
+    """That person's profile is in this test's home."""
+    shutil.copytree(first_use[0], striate_home)
 
 
 def end_processes(home):

@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.host.bedside.ward import Ward
+from tests.host.bedside.ward import first_use
 
 ROOT = Path(__file__).parents[2]
 WRITING, STATES = "bedside/control/writing.py", "bedside/control/states.py"
@@ -156,8 +156,8 @@ def main():
         for part in "host", "protocol":
             shutil.copytree(ROOT / part, copy / part)
         if "STRIATE_CALIBRATED" not in os.environ:
-            os.environ["STRIATE_HOME"] = os.environ["STRIATE_CALIBRATED"] = str(copy / "home")
-            Ward().run(Ward.first_use)
+            first_use(copy)
+            os.environ["STRIATE_CALIBRATED"] = str(copy / "home")
         for rule, *change in RULES:
             if any(word in rule for word in sys.argv[1:] or [""]):
                 missed += not (failed := noticed(copy, *change))

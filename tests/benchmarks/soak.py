@@ -23,19 +23,20 @@ from unittest.mock import Mock, patch
 import numpy as np
 import psutil
 
-from striate.bedside import flow
+from striate.bedside import flow, kept_periods
 from striate.bedside.console import JobHung
-from striate.bedside.control.states import Call, Keys, Request, Screen
+from striate.bedside.control.states import Call, Keys, Period, Request, Screen
 from striate.bedside.writing.keys import Action
 from striate.bedside.writing.transcript import Transcript
 from striate.demo.bedside import PROFILES, SimulatedPatient
 from striate.device import Decision, Health, Samples
 from striate.display import Flip
 from striate.guardian.watch import Watch
-from striate.selection import Selector, Verdict
+from striate.selection import Verdict
 from striate.simulation import Condition
 from striate_protocol.clock import to_ns
 from tests.benchmarks import rounds
+from tests.host.bedside.scripted_looks import ScriptedLooks
 from tests.host.bedside.ward import Ward
 
 MESSAGES = "I am thirsty.", "Please open the window.", "Thank you.", "What day is it?"
@@ -81,28 +82,17 @@ class Patient(SimulatedPatient):
         super().pressed(key, turn)
 
 
-class ScriptedLooks:
-    """Stands in for the edge and for the trial supervisor."""
-
-    order, capabilities = None, ()
+class ErringLooks(ScriptedLooks):
+    """Five frames each, with some misread and the day's mishaps."""
 
     def __init__(self, ward, each_check):
-        self._ward, self._each_check, self._day = ward, each_check, ward.day
-        self._real, self._events, self._sample = ward.console.device, [], 0
-        self.board, self.close = self._real.board, self._real.close
-        self.selector, self.flickers = Selector(48), ward.patient.profile.layout.paradigm
-        self.stream = lambda *_: None
-        self._gazes = [target.gaze_deg for target in ward.patient.profile.layout.paradigm.targets]
-        ward.console.device, ward.patient.see, ward.scripted = self, lambda *_: None, True
+        super().__init__(ward, each_check)
+        self._day, self._sample, ward.scripted = ward.day, 0, True
 
     @property
     def health(self):
         ok = self._day.mishap not in ("link", "amplifier")
         return Health(ok, ok, "" if ok else "unplugged")
-
-    def poll(self):
-        events, self._events = self._events, []
-        return events
 
     def look(self, paint, shift_s):
         console, chance = self._ward.console, self._day.random
@@ -152,14 +142,19 @@ class Bed(Ward):
     def live(self):
         def supervisor(*given, real=flow.TrialSupervisor):
             with_eeg = self.day.eeg or self.day.calibrating
-            return real(*given) if with_eeg else ScriptedLooks(self, given[4])
+            return real(*given) if with_eeg else ErringLooks(self, given[4])
 
         def report(report):
             self.guardian.hear(report, self.day.now_s)
 
         guardian = SimpleNamespace(report=report, answered=Mock(), disarm=Mock(), fault="")
         options = flow.FlowOptions(changes={"quota_gb": QUOTA_GB}, unattended=True, folder=PROFILES)
-        with closing(self.console), patch.object(flow, "TrialSupervisor", supervisor):
+        calendar = SimpleNamespace(time_ns=lambda: 10**18 + to_ns(self.day.now_s))
+        with (
+            closing(self.console),
+            patch.object(flow, "TrialSupervisor", supervisor),
+            patch.object(kept_periods, "time", calendar),
+        ):
             flow.Flow(self.console, options, self.patient, guardian=lambda _: guardian).run()
 
 
@@ -176,7 +171,7 @@ class Day:
         self.mishap, self._mend, self._mend_s = None, None, 0.0
         self._every_s = np.inf if quiet else max(240, self.end_s / 100)
         self._next_s, self._rang, self._dead = self._every_s, False, False
-        self.memory_mb, self.disk_mb = [], 0.0
+        self.memory_mb, self.disk_mb, self._night = [], 0.0, False
         self.bed, self.cap_off, self.calibrating, self._chimed = None, False, False, False
         self._rounds, self._care = deque(rounds.ROUNDS if hours >= 24 else ()), None
 
@@ -203,6 +198,8 @@ class Day:
         self.counts["alarms"] += ringing and not self._rang
         self.counts["NEEDLESS"] += ringing and not (self._rang or self.mishap or self._dead)
         self.counts["chimes"] += Request.NONE not in state and not self._chimed
+        self.counts["NIGHT LOST"] += self._night and state.used and Period.DAY in state
+        self._night |= Period.NIGHT in state
         self._rang, self._chimed = ringing, Request.NONE not in state
         keyboard = bed.frame.flickering and Keys.OFF not in state and Screen.RUNNING in state
         voice = keyboard and self.mishap not in BLOCKING and not self.cap_off

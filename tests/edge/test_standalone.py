@@ -26,10 +26,7 @@ def screen():
         server.terminate()
 
 
-def test_it_comes_up_at_rest_with_no_key_and_feeds_the_watchdog(striate, striate_home, screen):
-    striate("spell", "--simulate", "--person", "strong", "--headless", "--text", "a")
-    (profile,) = striate_home.glob("*/*/profile.json")
-    profile.write_text(profile.read_text().replace('accepted": false', 'accepted": true'))
+def test_it_comes_up_at_rest_with_no_key_and_feeds_the_watchdog(calibrated, screen):
     flags = re.search(r"(?m)^ExecStart=\S+ (.*)", UNIT.read_text())[1]
     with (
         socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,

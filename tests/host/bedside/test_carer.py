@@ -123,4 +123,4 @@ def test_a_second_speller_for_one_person_is_refused_in_silence(ward):
             second.run(lambda ward: ward.wait(1), unattended=True)
         assert not second.voice.heard and not second.voice.tones
 
-    assert Transcript(alone(ward, script).profile.folder).draft() == "H"
+    assert Transcript(alone(ward, script, eeg=False).profile.folder).draft() == "H"

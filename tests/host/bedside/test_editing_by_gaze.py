@@ -1,4 +1,4 @@
-"""A simulated person edits, through the screen, the edge and the decoder."""
+"""A simulated person edits at the screen."""
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ def test_a_word_is_corrected_and_a_question_answered_before_a_long_message_is_sp
     right = LONG.replace("small", "spare")
     wishes = [Revise(LONG.replace(" small", "")), Action.PUT_ASIDE, "No, thank you."]
     wishes += Action.BRING_BACK, Revise(right), Action.SPEAK
-    assert lives(wishes, keys=board).voice.heard[-2:] == ["No, thank you.", right]
+    assert lives(wishes, keys=board, eeg=False).voice.heard[-2:] == ["No, thank you.", right]
 
 
 def test_nothing_of_a_private_message_reaches_the_disk_or_other_programs(ward):

@@ -97,7 +97,7 @@ def test_waking_takes_three_selections_of_the_wake_key_with_no_look_away(ward):
             yield from ward.until(lambda: dots(ward) == 0)
             assert "Look at a key" not in ward.text
 
-    ward.run(script, unattended=True)
+    ward.run(script, eeg=False, unattended=True)
 
 
 def test_looks_that_never_end_in_a_key_are_reported_and_called_for(ward, monkeypatch):

@@ -164,7 +164,7 @@ def test_the_person_reads_no_english_at_the_keyboard(ward):
             assert not re.search("[A-Za-z]", ward.text.replace("Enter", ""))
 
     ward = Ward(Strong(0, [Action.YES, Action.HELP, 60.0]))
-    ward.run(script, unattended=True, changes={"language": "ru"})
+    ward.run(script, eeg=False, unattended=True, changes={"language": "ru"})
     assert ward.voice.heard == ["Готово.", "Да"]
     assert ward.voice.speaker.language.code == ward.profile.settings.language == "ru"
 

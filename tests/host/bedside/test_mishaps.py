@@ -51,10 +51,10 @@ def test_esc_cancels_no_call_and_a_pause_left_alone_reminds_and_alarms(ward):
         assert not ward.voice.ringing
         yield from ward.until(lambda: ward.voice.ringing, 30)
 
-    assert "reminder" in alone(ward, script).voice.tones
+    assert "reminder" in alone(ward, script, eeg=False).voice.tones
 
 
-def test_set_up_left_alone_alarms_even_with_something_lying_on_the_keys(ward):
+def test_set_up_left_alone_alarms_even_with_something_lying_on_the_keys(ward, monkeypatch):
     def script(ward):
         ward.press("escape")
         yield from ward.answer("Paused", "e")
@@ -62,8 +62,10 @@ def test_set_up_left_alone_alarms_even_with_something_lying_on_the_keys(ward):
         ward.press("tab")
         yield from ward.wait(1)
         assert "Tab: I am here" not in ward.text
-        yield from ward.until(lambda: ward.press("x") or ward.voice.ringing, 55)
+        yield from ward.until(lambda: ward.press("x") or ward.voice.ringing, 11)
 
+    monkeypatch.setattr("striate.bedside.control.states.ALARM_S", 10)
+    monkeypatch.setattr("striate.bedside.control.states.REMIND_S", 5)
     alone(ward, script)
 
 
@@ -77,7 +79,7 @@ def test_a_job_that_hangs_is_given_up_with_the_alarm_and_the_draft_kept(ward):
 
     never = threading.Event()
     with pytest.raises(console.JobHung):
-        alone(ward, script)
+        alone(ward, script, eeg=False)
     never.set()
     assert Transcript(ward.profile.folder).draft() == "H"
 
@@ -154,7 +156,7 @@ def test_keys_that_are_undone_again_and_again_are_noticed_and_then_called_for(wa
         assert Call.CALLING in ward.console.controller.state and ward.voice.ringing
 
     monkeypatch.setattr("striate.bedside.control.corrections.MISREAD", 2)
-    alone(ward, script)
+    alone(ward, script, eeg=False)
 
 
 def test_a_long_recording_comes_in_pieces_under_the_quota_and_deletes_nothing_else(ward):

@@ -14,7 +14,7 @@ from striate.simulation.traits import Condition
 from tests.host.bedside.ward import LETTERS, WAKE_KEY, Strong, Ward
 
 
-def alone(ward, script, **changes):
+def alone(ward, script, eeg=True, **changes):
     """Start unattended, and have the person wake the board before `script`."""
 
     def woken(ward):
@@ -25,7 +25,7 @@ def alone(ward, script, **changes):
         ward.voice.heard.clear()
         yield from script(ward)
 
-    return ward.run(woken, unattended=True, changes=changes)
+    return ward.run(woken, eeg, unattended=True, changes=changes)
 
 
 def test_the_person_rests_wakes_the_board_and_calls_for_help(ward):
@@ -81,7 +81,7 @@ def test_a_draft_outlives_a_crash_which_sounds_the_alarm(ward, monkeypatch):
 
     seen = []
     with pytest.raises(ZeroDivisionError):
-        alone(ward, script)
+        alone(ward, script, eeg=False)
     assert seen == [True]
     assert Transcript(ward.profile.folder).draft() == "H"
 
@@ -127,7 +127,7 @@ def test_a_dimmer_board_that_selects_nothing_becomes_brighter_again(ward):
         yield from ward.until("Contrast is 80%")
         yield from ward.until("brighter again")
 
-    assert alone(ward, script).profile.settings.contrast == 0.9
+    assert alone(ward, script, eeg=False).profile.settings.contrast == 0.9
 
 
 def test_the_usb_keyboard_never_erases_what_it_did_not_type(ward, monkeypatch):

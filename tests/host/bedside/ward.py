@@ -3,9 +3,12 @@
 A script is a generator that gets the ward and yields once a frame. When it ends, the window closes.
 """
 
+import json
+import os
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
+from unittest.mock import patch
 
 from striate.bedside.boards.catalogue import load_layout
 from striate.bedside.console import CarerConsole
@@ -19,6 +22,7 @@ from striate.display import BlindDisplay, Frame, Group, Text
 from striate.language import ENGLISH
 from striate_protocol.clock import NS_PER_S, VirtualClock
 from tests.edge.faulty import FaultyEdge
+from tests.host.bedside.scripted_looks import ScriptedLooks
 
 NAME = "Bed 4"
 LETTERS = letter_page(ENGLISH, ())
@@ -78,7 +82,7 @@ def texts(shapes):
 
 
 class Ward(BlindDisplay):
-    visible = True
+    visible, gaze_deg = True, None
 
     def __init__(self, patient=None, screen=None):
         self.clock = VirtualClock()
@@ -95,7 +99,8 @@ class Ward(BlindDisplay):
         worker = AwaitedWorker(1)
         self.console = CarerConsole(self, self.patient, self.voice, worker, self.told.append)
 
-    def run(self, script, **options):
+    def run(self, script, eeg=True, **options):
+        """Without `eeg` the looks at the keyboard are scripted."""
         self._script, self._failure = script(self), None
         flow = Flow(
             self.console,
@@ -103,12 +108,17 @@ class Ward(BlindDisplay):
             self.patient,
             lambda chosen: self.selected.append(self.turn.board.keys[chosen.target]),
         )
-        with closing(self.console):
+        scripted = patch("striate.bedside.flow.TrialSupervisor", self._scripted_looks)
+        with closing(self.console), nullcontext() if eeg else scripted:
             self.summary = flow.run()
         if self._failure:
             raise self._failure
         assert self._script is None or self.patient.done, f"it ended early, on {self.text!r}"
         return self
+
+    def _scripted_looks(self, _console, _decoder, _monitor, _history, each_check, _layout):
+        self.patient.participant.look_at = lambda at_deg, _=None: setattr(self, "gaze_deg", at_deg)
+        return ScriptedLooks(self, each_check)
 
     def show(self, frame):
         if frame.overlay is not self.frame.overlay:
@@ -206,3 +216,10 @@ class Ward(BlindDisplay):
         self.press("enter")
         yield from self.answer("A short check", "enter")
         yield from self.until("Look at a key", 60)
+
+
+def first_use(folder):
+    with patch.dict(os.environ, STRIATE_HOME=str(folder / "home")):
+        ward = Ward().run(Ward.first_use)
+    seen = {"told": ward.told, "saved_unasked": ward.saved_unasked}
+    (folder / "seen.json").write_text(json.dumps(seen))

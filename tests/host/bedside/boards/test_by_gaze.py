@@ -43,7 +43,7 @@ def test_what_was_said_stays_and_the_board_calms_but_help_works(ward):
         yield from ward.select(Action.HELP)
         assert ward.voice.ringing
 
-    alone(ward, script)
+    alone(ward, script, eeg=False)
 
 
 def test_a_weak_signal_is_offered_larger_keys_once_and_esc_keeps_a_setting(ward, monkeypatch):

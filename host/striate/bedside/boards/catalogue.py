@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from striate.bedside.boards.buttons import Page
+from striate.bedside.boards.crosses import CrossKeypad, places_on_crosses
 from striate.bedside.boards.fixed import FixedKeypad, key_labelled, missing_keys
 from striate.bedside.boards.folding import LEAST_KEYS, WIDE_DEG, FoldedKeypad, NeedsKeypad
 from striate.bedside.boards.layout import (
@@ -152,14 +153,31 @@ def _fixed(
 def _folded(
     name: str, paradigm: Paradigm, light: str, kind: type[FoldedKeypad] | None = None
 ) -> Layout:
-    """Keys that share a flicker are filled last, as they are the likeliest to be confused."""
+    if paradigm.crosses and not paradigm.plain:
+        return _on_crosses(name, paradigm, light)
     widths = [width for width, _ in label_rooms(paradigm)]
-    turn = [-target.place if paradigm.crosses else 0 for target in paradigm.targets]
-    places = sorted(range(len(widths)), key=lambda key: (widths[key] < WIDE_DEG, turn[key]))
+    places = sorted(range(len(widths)), key=lambda key: widths[key] < WIDE_DEG)
     wide = sum(width >= WIDE_DEG for width in widths)
     keypad = in_reading_order(partial(kind or FoldedKeypad, places=places, wide=wide), paradigm)
     wake_key = wake_key_of(paradigm, places[: min(len(places) // 2, 40)])
     return Layout(name, paradigm, keypad, wake_key, check_rounds_of(len(places)), light)
+
+
+def _on_crosses(name: str, paradigm: Paradigm, light: str) -> Layout:
+    first, second = places_on_crosses(paradigm)
+    used, count = sorted(first + second), len(paradigm.targets)
+    keypad = in_reading_order(partial(CrossKeypad, paradigm=paradigm), paradigm)
+    rounds = tuple(tuple(used[n] for n in own) for own in check_rounds_of(len(used)))
+    blank = frozenset(range(count)).difference(used)
+    wake_key = wake_key_of(paradigm, first[: len(first) // 2])
+    return Layout(name, paradigm, keypad, wake_key, rounds, light, unused=blank)
+
+
+def with_keyboard(layout: Layout) -> Layout:
+    """The whole keyboard in place of a board's own keys, on flickers that are as easily told."""
+    if layout.paradigm.plain:
+        return load_layout()
+    return _folded(layout.name, layout.paradigm, layout.light)
 
 
 def _grid(rows: int, columns: int, options: dict[str, object]) -> Paradigm:

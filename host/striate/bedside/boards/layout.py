@@ -43,6 +43,8 @@ class Layout:
     light: str = "standard"
     notes: tuple[str, ...] = ()
     """What its file has that could not be taken over."""
+    unused: frozenset[int] = frozenset()
+    """Targets that hold no key on any page, and so need no calibration."""
 
     @property
     def count(self) -> int:

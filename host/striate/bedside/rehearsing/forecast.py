@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 
-from striate.bedside.boards.catalogue import load_layout
+from striate.arrays import Floats, Ints
+from striate.bedside.boards.catalogue import with_keyboard
 from striate.bedside.boards.fixed import FixedKeypad
 from striate.bedside.boards.layout import Layout
 from striate.bedside.profile import Settings
@@ -20,9 +22,10 @@ from striate.decoders.likelihood.sharing import SharedFits
 from striate.decoders.shifts import as_every_target, shifts_to_learn
 from striate.decoders.training import train_sharing
 from striate.language import ENGLISH, Predictor, built_in_lexicon
+from striate.paradigms import Target
 from striate.recordings import NO_TARGET, Recording
 from striate.selection import Selector
-from striate.selection.dealing import Dealer
+from striate.selection.dealing import DARK, Dealer
 from striate.selection.separation import Separation
 from striate.session.players import EnginePlayer
 from striate_protocol.model import Model
@@ -90,11 +93,11 @@ class _Unchanging(Keyboard):
 
 
 class Forecaster:
-    """A board that cannot write sentences is forecast as the 48 keys."""
+    """A board that cannot write sentences is forecast as if it held the keyboard."""
 
     def __init__(self, layout: Layout, shift_s: float) -> None:
         fixed = isinstance(layout.keypad(Keyboard(ENGLISH, None)), FixedKeypad)
-        self._layout = load_layout() if fixed else layout
+        self._layout = with_keyboard(layout) if fixed else layout
         self._settings = Settings(shift_s=shift_s)
 
     def forecast(self, recording: Recording, model: Model) -> Forecast:
@@ -102,7 +105,7 @@ class Forecaster:
         layout, flickers = self._layout, len(model.info.target_labels)
         held_out = list(_held_out(recording, model))
         count = min(len(held_out), recording.trials)
-        dealer = Dealer(layout.paradigm.targets, flickers)
+        dealer = dealer_for(layout, flickers)
         dealer.available = np.isin(np.arange(flickers), [trial.flicker for trial, _ in held_out])
         if dealer.available.sum() < 2:
             return Forecast(0.0, 0.0, np.inf, count)
@@ -122,6 +125,43 @@ class Forecaster:
     @cached_property
     def _predictor(self) -> Predictor:
         return Predictor(built_in_lexicon(ENGLISH))
+
+
+def dealer_for(layout: Layout, flickers: int) -> Dealer:
+    """Says which flicker's trials stand in for each key."""
+    return (Dealer if layout.paradigm.plain else _Rotation)(layout.paradigm.targets, flickers)
+
+
+class _Rotation(Dealer):
+    """For a board that is not dealt: keys that share a flicker go on sharing, and none is favoured.
+
+    A key may have just one held-out trial, and a mistake in it would be made for ever. So for each
+    look all patches move the same number of flickers on, among those that have trials of the same
+    crosses.
+    """
+
+    def __init__(self, keys: Sequence[Target], flickers: int) -> None:
+        super().__init__(keys, flickers)
+        self._turns = np.random.default_rng(0)
+        self._patches: dict[int, dict[int, int]] = {}
+        for number, key in enumerate(keys):
+            self._patches.setdefault(key.patch, {})[key.place] = number
+
+    def usable(self, separation: Separation) -> Ints:
+        return np.flatnonzero(self.available)
+
+    def deal(self, weights: Floats, *_: Any, **__: Any) -> Ints:
+        alike: dict[tuple[int, ...], list[list[int]]] = {}
+        for keys in self._patches.values():
+            tried = {place: key for place, key in keys.items() if self.available[key]}
+            alike.setdefault(tuple(tried), []).append(list(tried.values()))
+        codes, turn = np.full(len(weights), DARK), self._turns.integers(1 << 30)
+        for patches in map(np.array, filter(lambda own: own[0], alike.values())):
+            codes[patches] = np.roll(patches, turn, axis=0)
+        # A key whose trials were all lost borrows another's, and so is harder than it will be.
+        untried = (codes == DARK) & (weights > 0)
+        codes[untried] = self._turns.choice(np.flatnonzero(self.available), untried.sum())
+        return np.where(weights > 0, codes, DARK)
 
 
 class _NextTrials:

@@ -25,7 +25,7 @@ _FIXED_TRIALS_A_BLOCK, _FIXED_BLOCKS = 48, 5
 
 def plan_for(layout: Layout, shift_s: float) -> Calibration:
     """Where flickers are dealt, the first block is a sample of them: the response model predicts
-    the rest. Otherwise every key is cued, but shifts of one code need only one.
+    the rest. Otherwise every key in use is cued, but shifts of one code need only one.
     """
     if layout.paradigm.runs_on:
         own = layout.paradigm.calibration
@@ -35,7 +35,8 @@ def plan_for(layout: Layout, shift_s: float) -> Calibration:
     if layout.paradigm.plain:
         spread = np.argsort(np.arange(layout.count) * 0.618034 % 1)
         return Calibration(_block_of(spread), _MOST_BLOCKS, TRIAL_S, shift_s)
-    keys = tuple(range(layout.count)) * max(1, _FIXED_TRIALS_A_BLOCK // layout.count)
+    keys = tuple(key for key in range(layout.count) if key not in layout.unused)
+    keys *= max(1, _FIXED_TRIALS_A_BLOCK // len(keys))
     return Calibration(keys, _FIXED_BLOCKS, TRIAL_S, shift_s)
 
 

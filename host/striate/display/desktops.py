@@ -14,7 +14,8 @@ from striate_protocol.clock import request_fine_timers
 
 _CORE_VIDEO = "/System/Library/Frameworks/CoreVideo.framework/CoreVideo"
 _ASLEEP_S = 0.1
-_RESTORE, _TOPMOST, _NOT_TOPMOST, _KEEP_PLACE_AND_SIZE = 9, -1, -2, 3
+_HIDE, _RESTORE, _TOPMOST, _NOT_TOPMOST = 0, 9, -1, -2
+_KEEP_PLACE_AND_SIZE, _KEEP_FOCUS, _SHOW = 0x03, 0x10, 0x40
 
 
 class Desktop:
@@ -39,6 +40,13 @@ class Desktop:
 
     def step_back(self) -> None:
         return
+
+    def step_aside(self) -> None:
+        self._window.set_visible(False)
+
+    def hover(self) -> None:
+        """pyglet cannot show a window without giving it the focus."""
+        self._window.set_visible(True)
 
     def follow_size(self) -> None:
         """Make pyglet's size of the window true."""
@@ -84,6 +92,12 @@ class X11(Desktop):
     def step_back(self) -> None:
         self._x.step_back()
 
+    def step_aside(self) -> None:
+        self._x.step_aside()
+
+    def hover(self) -> None:
+        self._x.hover()
+
     def follow_size(self) -> None:
         self._x.follow_size()
 
@@ -97,20 +111,32 @@ class Windows(Desktop):
         self._composed = not window.fullscreen
         self._compositor = vars(ctypes)["windll"].dwmapi
         self._user = vars(ctypes)["windll"].user32
+        self._handle = ctypes.c_void_p(window._hwnd)
+
+    def exposure(self) -> Exposure:
+        seen, focused = super().exposure()
+        there = bool(self._user.IsWindowVisible(self._handle))
+        return Exposure(seen and there, focused and there)
 
     def come_forward(self) -> None:
         """Windows may refuse the focus, but it does put a window on top."""
-        if not self._shown:
-            self._user.ShowWindow(ctypes.c_void_p(self._window._hwnd), _RESTORE)
-        self._stack(_TOPMOST)
+        self.hover()
         self._window.activate()
 
     def step_back(self) -> None:
         self._stack(_NOT_TOPMOST)
 
-    def _stack(self, layer: int) -> None:
-        handles = map(ctypes.c_void_p, (self._window._hwnd, layer))
-        self._user.SetWindowPos(*handles, 0, 0, 0, 0, _KEEP_PLACE_AND_SIZE)
+    def step_aside(self) -> None:
+        self._user.ShowWindow(self._handle, _HIDE)
+
+    def hover(self) -> None:
+        if not self._shown:
+            self._user.ShowWindow(self._handle, _RESTORE)
+        self._stack(_TOPMOST, _SHOW)
+
+    def _stack(self, layer: int, flags: int = 0) -> None:
+        flags |= _KEEP_PLACE_AND_SIZE | _KEEP_FOCUS
+        self._user.SetWindowPos(self._handle, ctypes.c_void_p(layer), 0, 0, 0, 0, flags)
 
     def after_flip(self) -> None:
         if self._composed:

@@ -96,6 +96,22 @@ class Exposure(NamedTuple):
     """The keyboard's keys come to it."""
 
 
+class Area(NamedTuple):
+    """A rectangle in the desktop's pixels, counted from the top left."""
+
+    left: int
+    top: int
+    width: int
+    height: int
+
+    def overlap(self, other: "Area") -> int:
+        width, height = (
+            max(0, min(self[k] + self[k + 2], other[k] + other[k + 2]) - max(self[k], other[k]))
+            for k in (0, 1)
+        )
+        return width * height
+
+
 @runtime_checkable
 class Windowed(Protocol):
     """A display that shares a desktop. Its calls may take longer than a frame."""
@@ -107,6 +123,14 @@ class Windowed(Protocol):
 
     def step_back(self) -> None:
         """Let other windows cover it again."""
+
+    def area(self) -> Area: ...
+
+    def step_aside(self) -> None:
+        """Vanish, and leave the focus to another window, until `hover`."""
+
+    def hover(self) -> None:
+        """Lie over all windows and menus without taking the focus, until `come_forward`."""
 
 
 class Metronome:

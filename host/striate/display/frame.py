@@ -84,6 +84,8 @@ class Image:
     """(rows, columns, 4) RGBA, top row first."""
     centre_deg: Point
     size_deg: Point
+    premultiplied: bool = False
+    """The colours are added as they are, and the opacity only hides what lies under them."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -161,7 +161,8 @@ class Overlays:
                 f"an image is {columns} x {rows} pixels: at most {_LARGEST_TEXTURE_PX} a side fit"
             )
         texture = Texture(rows, columns, smooth=True)
-        texture.write(np.asarray(Picture.fromarray(image.pixels).convert("RGBa")))
+        picture = Picture.fromarray(image.pixels)
+        texture.write(np.asarray(picture if image.premultiplied else picture.convert("RGBa")))
         return Batch(_mesh([image_quad(image, self._projection)]), texture, owns_texture=True)
 
     def _forget(self, parts: list[_Part]) -> None:

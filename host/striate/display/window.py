@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from striate.display import monitors
 from striate.display.desktops import Desktop, desktop_for, keeping_signal_handlers
 from striate.display.display import (
+    Area,
     DisplayError,
     Exposure,
     Flip,
@@ -134,6 +135,15 @@ class PygletDisplay:
 
     def step_back(self) -> None:
         self._desktop.step_back()
+
+    def area(self) -> Area:
+        return Area(*self._window.get_location(), *self._window.get_size())
+
+    def step_aside(self) -> None:
+        self._desktop.step_aside()
+
+    def hover(self) -> None:
+        self._desktop.hover()
 
     def screenshot(self) -> NDArray[np.uint8]:
         self._draw(self._frame)

@@ -1,12 +1,13 @@
 """Asks an X server whether a window can be seen, and brings it back if it cannot."""
 
+import time
 from collections.abc import Iterator
 from ctypes import POINTER, byref, c_int, c_uint
 from typing import Any
 
 from pyglet.libs.x11 import xlib as _xlib
 
-from striate.display.display import Exposure
+from striate.display.display import Area, Exposure
 
 xlib: Any = _xlib
 """Its functions are made at run time, and have no types."""
@@ -17,6 +18,8 @@ _POINTER_ROOT = 1
 _TRANSLUCENT_DEPTH = 32
 _FROM_A_PAGER = 2
 """A window manager does not refuse a request for the focus from such a source."""
+_RELEASE_S = 1.0
+"""The longest that a window manager may take to let go of a window."""
 
 
 class XWindow:
@@ -25,6 +28,8 @@ class XWindow:
     def __init__(self, window: Any) -> None:
         self._window, self._server, self._own = window, window._x_display, window._window
         self._root = window._get_root()
+        self._unmanaged: Area | None = None
+        """Where the window is, while the window manager knows nothing of it."""
 
     def follow_size(self) -> None:
         """pyglet ignores what happens to a full-screen window, and nothing fits a window to a
@@ -45,12 +50,18 @@ class XWindow:
         focused = focus.value in (_POINTER_ROOT, self._own, self._window._view)
         if own.map_state != xlib.IsViewable:
             return Exposure(False, focused)
-        area = *self._place(), own.width, own.height
-        hidden = own.width * own.height - _overlap(area, _area(self._attributes(self._root)))
-        hidden += sum(_overlap(area, _area(other)) for other in self._above())
+        area = Area(*self._place(), own.width, own.height)
+        hidden = own.width * own.height - area.overlap(_area(self._attributes(self._root)))
+        hidden += sum(area.overlap(_area(other)) for other in self._above())
         return Exposure(hidden <= _MOST_COVERED * own.width * own.height, focused)
 
     def come_forward(self) -> None:
+        if self._unmanaged:
+            self.step_aside()
+            self._bypass_manager(False)
+            self._unmanaged = None
+            if self._window.fullscreen:
+                self._window._set_wm_state("_NET_WM_STATE_FULLSCREEN")
         own, root, (x, y) = self._attributes(self._own), self._attributes(self._root), self._place()
         inside = max(0, min(x, root.width - own.width)), max(0, min(y, root.height - own.height))
         if inside != (x, y):
@@ -65,6 +76,32 @@ class XWindow:
     def step_back(self) -> None:
         self._ask("_NET_WM_STATE", 0, self._atom("_NET_WM_STATE_ABOVE"), 0, _FROM_A_PAGER)
         xlib.XFlush(self._server)
+
+    def step_aside(self) -> None:
+        """From now on it is a window such as a menu has, which comes and goes without moving the
+        focus or closing any other menu.
+        """
+        own = self._attributes(self._own)
+        self._unmanaged = self._unmanaged or Area(*self._place(), own.width, own.height)
+        xlib.XWithdrawWindow(self._server, self._own, self._window._x_screen_id)
+        until_s = time.monotonic() + _RELEASE_S
+        while self._family(self._own)[0] != self._root and time.monotonic() < until_s:
+            time.sleep(0.005)
+        self._bypass_manager(True)
+
+    def hover(self) -> None:
+        if self._unmanaged is None:
+            self.step_aside()
+        xlib.XMoveResizeWindow(self._server, self._own, *self._unmanaged or ())
+        xlib.XMapRaised(self._server, self._own)
+        xlib.XSync(self._server, False)
+
+    def _bypass_manager(self, bypass: bool) -> None:
+        wanted = xlib.XSetWindowAttributes(override_redirect=bypass)
+        xlib.XChangeWindowAttributes(
+            self._server, self._own, xlib.CWOverrideRedirect, byref(wanted)
+        )
+        xlib.XSync(self._server, False)
 
     def _resize(self, size: tuple[int, int]) -> None:
         xlib.XMoveResizeWindow(self._server, self._own, 0, 0, *size)
@@ -113,13 +150,5 @@ class XWindow:
         xlib.XSendEvent(self._server, self._root, False, mask, byref(event))
 
 
-def _area(attributes: Any) -> tuple[int, int, int, int]:
-    return attributes.x, attributes.y, attributes.width, attributes.height
-
-
-def _overlap(one: tuple[int, int, int, int], other: tuple[int, int, int, int]) -> int:
-    width, height = (
-        max(0, min(one[k] + one[k + 2], other[k] + other[k + 2]) - max(one[k], other[k]))
-        for k in (0, 1)
-    )
-    return width * height
+def _area(attributes: Any) -> Area:
+    return Area(attributes.x, attributes.y, attributes.width, attributes.height)

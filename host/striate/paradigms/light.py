@@ -57,7 +57,7 @@ def lit(paradigm: Paradigm, light: str) -> Paradigm:
         flicker=Codes(burst_codes(count), _STEPS_A_SECOND),
         any_rate=True,
         depth=LOW_DEPTH if light == "gentle" else 1.0,
-        patches=_dotted(paradigm.patches) if light == "textured" else paradigm.patches,
+        patches=dotted(paradigm.patches) if light == "textured" else paradigm.patches,
     )
 
 
@@ -94,7 +94,7 @@ def _flash_starts() -> Ints:
     return starts
 
 
-def _dotted(patches: Patches) -> Patches:
+def dotted(patches: Patches) -> Patches:
     """Small squares scattered over each patch. Stripes would be a hazard of their own."""
     bounds = [patches.bounds_deg(patch) for patch in range(len(patches))]
     area_deg2 = sum(width * height for _, (width, height) in bounds)

@@ -241,6 +241,7 @@ def test_a_hidden_window_comes_forward_and_otherwise_the_alarm_sounds():
         exposure=lambda: Exposure(False, False),
         come_forward=lambda: asked.append("forward"),
         step_back=lambda: asked.append("back"),
+        **dict.fromkeys(("area", "step_aside", "hover"), pytest.fail),
     )
     Foreground(window, Controller()).keep()
     assert not asked, "nobody relies on it yet"

@@ -4,6 +4,7 @@ MODULES = {
     "edge/test_deploy.py": "bash and systemd",
     "edge/test_hid.py": "named pipes for the USB gadget",
     "edge/test_standalone.py": "systemd's socket and Xvfb",
+    "host/bedside/computer/test_x11.py": "Xvfb and Chromium",
     "host/bedside/test_awake.py": "D-Bus",
     "host/bedside/test_deaths.py": "Xvfb and signals",
     "host/bedside/test_speech.py": "shell scripts in place of synthesisers",

@@ -37,7 +37,7 @@ RULES = [
      "bedside/test_controller.py two_selections"),
     ("after a look away", STATES, "self._looked_away and looks < 2", "False",
      "bedside/test_evidence.py after_a_look_away"),
-    ("a late look", WRITING, " or self._is_late(verdict)", "",
+    ("a late look", WRITING, "self._is_late(verdict)", "False",
      "bedside/test_controller.py usual_time"),
     ("a confirmation waits", WRITING, "verdict.leading != self._state.armed", "True",
      "bedside/test_controller.py confirmation_waits"),

@@ -65,10 +65,12 @@ class CarerConsole(FrameLoop):
         """The last frame that did not flicker."""
         self.transcribe: Callable[[Transcribe], None] = lambda _: None
         """Gets each alarm, call and standby, whatever is on the screen."""
-        self._foreground = Foreground(display, self.controller)
+        self.foreground = Foreground(display, self.controller)
         self._banner: Group | None = None
         self._periods: KeptPeriods | None = None
         self._on_board = self._escapable = self._resumed = False
+        self._held_keys: list[str] = []
+        self._deaf = False
         self._listeners.append(self._hear)
         self._systemd = Notifier()
         self._systemd.ready()
@@ -101,6 +103,17 @@ class CarerConsole(FrameLoop):
         if Carer.AWAY in state:
             self._periods.resume(state)
             self._resumed = True
+
+    @contextmanager
+    def deaf(self) -> Iterator[None]:
+        """For when keys and clicks may be the person's own, sent to another program. They count
+        for nothing, but Esc acts afterwards. Nothing may flicker meanwhile.
+        """
+        self._deaf = True
+        try:
+            yield
+        finally:
+            self._deaf = False
 
     def show(self, frame: Frame) -> Flip:
         if self._resumed and frame.patches is not None:
@@ -204,7 +217,13 @@ class CarerConsole(FrameLoop):
 
     def _read_keys(self) -> list[str]:
         """A touch beside the buttons answers what is sounding, or else stops a board's flicker."""
-        keys = super()._read_keys()
+        keys, self._held_keys = (
+            [*self._held_keys, *super()._read_keys(), *self.foreground.keys()],
+            [],
+        )
+        if self._deaf:
+            self._held_keys = [key for key in keys if key in ("escape", "close")]
+            return []
         if "touch" in keys and self.controller.state.wants_carer:
             return [*keys, "banner", "enter"]
         return [*keys, "escape"] if "touch" in keys and self._on_board else keys
@@ -224,7 +243,7 @@ class CarerConsole(FrameLoop):
         if "banner" in self.keys:  # its button answers the alarm, and not the page under it
             self.keys = ["click"]
         if between_looks:
-            self._foreground.keep()
+            self.foreground.keep()
         controller.report(Fault.SOUND, self.voice.fault)
         controller.report(Fault.ALARM, self.alarm.fault)
         controller.report(Fault.NOTICE, self.notice)

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from striate.bedside import pages
+from striate.bedside import pages, pastimes
 from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.control import Call, Carer, Event, Fault
 from striate.bedside.control.outputs import Save, Transcribe
@@ -26,6 +26,7 @@ from striate.bedside.sound.recorded import keep_recordings
 from striate.bedside.speaking import use_language, with_language
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.files import WritingFiles
+from striate.bedside.writing.keys import Action
 from striate.bedside.writing.spelling_loop import SpellingLoop
 from striate.bedside.writing.transcript import Transcript
 from striate.decoders.cold import ColdStart
@@ -71,6 +72,10 @@ class FlowOptions:
     texts: str | None = None
     """The person's past writing, to be kept and learnt from; "" forgets it."""
     names: tuple[str, ...] | None = None
+    cursor_model: bytes | None = None
+    """A model file for painting and snake, to be kept; b"" forgets it."""
+    player: pastimes.Player | None = None
+    """Runs those two."""
 
 
 @dataclass
@@ -224,6 +229,7 @@ class Flow:
         if options.words or options.english:
             profile.keep_word_list(options.words)
         profile.keep_own_words(options.texts, options.names)
+        profile.keep_cursor_model(options.cursor_model)
         if options.recorded_phrases:
             count = keep_recordings(options.recorded_phrases, profile.recorded_phrases_path)
             console.tell(f"Recorded phrases kept: {count}")
@@ -346,8 +352,9 @@ class Flow:
                 check = stack.enter_context(cold_start.kept(console, profile, decoder, check))
             supervisor = TrialSupervisor(console, decoder, monitor, history, check, profile.layout)
             controller, summary = console.controller, self._summary
-            composer = Composer(files.keyboard, profile.layout, profile.settings)
-            controller.begin(composer, supervisor.selector, resting=self._alone)
+            games = self._pastimes(profile)
+            composer = Composer(files.keyboard, profile.layout, profile.settings, games)
+            controller.begin(composer, supervisor.selector, self._alone, supervisor.pointing)
             spelling = SpellingLoop(
                 console,
                 profile.layout,
@@ -357,6 +364,7 @@ class Flow:
                 self._hooks,
                 summary.said,
                 recording.pause,
+                games,
             )
             began_host_ns = console.host_ns
             console.voice.rehearse()
@@ -369,6 +377,12 @@ class Flow:
             finally:
                 summary.selections = controller.selections
                 summary.seconds += console.seconds_since(began_host_ns)
+
+    def _pastimes(self, profile: Profile) -> dict[Action, Callable[[], None]]:
+        if (player := self._options.player) is None or not profile.cursor_model_path.exists():
+            return {}
+        play = partial(pastimes.play, self._console, profile, player)
+        return {action: partial(play, action) for action in pastimes.PASTIMES}
 
     def _report_damage(self, profile: Profile) -> None:
         """On the person's board, where it stays for a while, and in the transcript."""

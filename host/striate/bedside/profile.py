@@ -41,7 +41,7 @@ from striate_protocol.messages import BoardSettings
 from striate_protocol.model import Model
 from striate_protocol.storage import data_folder, write_atomically
 
-FORMAT = 3
+FORMAT = 4
 """The version of `profile.json`, and of the folder around it."""
 MAX_NAME_CHARACTERS = 32
 CONTRAST_RANGE = (0.2, 1.0)
@@ -94,6 +94,10 @@ class Settings:
     volume: float = 1.0
     """Of speech, as a share of the synthesiser's own. The alarm is always at its loudest."""
     speech_rate: float = 1.0
+    computer: bool = False
+    """Whether the person may operate this computer."""
+    clicks: tuple[tuple[int, int], ...] = ()
+    """The pixels of their last clicks on it."""
 
     def __post_init__(self) -> None:
         for flag, value, (low, high) in (
@@ -147,6 +151,7 @@ class Profile:
         self.unfinished_path = folder / "unfinished.xdf"
         self._settings_path = folder / "profile.json"
         self._names_path = folder / "names.txt"
+        self.cursor_model_path = folder / "cursor.model"
         self.recorded_phrases_path = folder / "recorded-phrases"
         self.settings = Settings()
         self._layouts: dict[tuple[str, str, str], Layout] = {}
@@ -291,6 +296,13 @@ class Profile:
                 self._files.write(path, content.encode())
             elif content is not None:
                 self._files.forget(path)
+
+    def keep_cursor_model(self, content: bytes | None) -> None:
+        """b"" forgets it, and None leaves it as it is."""
+        if content:
+            write_atomically(self.cursor_model_path, content)
+        elif content is not None:
+            self.cursor_model_path.unlink(missing_ok=True)
 
     def keep_word_list(self, path: Path | None) -> None:
         """Predict from a copy of this list; with None, from the built-in words again."""

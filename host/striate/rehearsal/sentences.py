@@ -104,7 +104,7 @@ def rehearse_sentences(
     player.load(model)
     flickers = len(model.info.target_labels)
     trials = Trials(trials_of(later, model.info, player, window_s), flickers, random)
-    selector = Selector(layout.count, None, later.rate_hz, dealer=_dealer(layout, trials, seed))
+    selector = Selector(layout.count, None, later.rate_hz, dealer=dealer_for(layout, trials, seed))
     selector.use(model)
     writer = Writer(
         Composer(new_keyboard(language), layout, Settings()),
@@ -119,7 +119,7 @@ def rehearse_sentences(
     return Sentences(writer.written, learning, usable, player.kernel, model.info.notes)
 
 
-def _dealer(layout: Layout, trials: Trials, seed: int) -> Dealer:
+def dealer_for(layout: Layout, trials: Trials, seed: int) -> Dealer:
     if not 2 <= (count := trials.available.sum()) <= MOST_FLICKERS:
         raise StriateError(
             f"these blocks have trials of {count} flickers, and writing takes 2 to "
@@ -142,7 +142,7 @@ def _learnt(
     learner = cold_start_for(recording, latency_s)
     info = learner.setting.info
     trials = Trials(trials_of(recording, info, player), len(info.target_labels), random, once=True)
-    dealer = _dealer(composer.layout, trials, int(random.integers(2**32)))
+    dealer = dealer_for(composer.layout, trials, int(random.integers(2**32)))
     selector = Selector(composer.layout.count, learner, recording.rate_hz, dealer=dealer)
 
     def before_look() -> bool:

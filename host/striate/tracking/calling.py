@@ -1,9 +1,11 @@
 """Calling for help while steering a cursor or a snake."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 
 from striate.display import Frame, Group, Shape, Text
-from striate.display.frame import BLACK, GREEN, RED, WHITE, Colour
+from striate.display.frame import BLACK, BLUE, GREEN, RED, WHITE, Colour
 from striate.display.sectors import box
 from striate.guardian.client import Guardian
 from striate.guardian.siren import Siren
@@ -18,7 +20,16 @@ HOLD_S = 4.0
 BUTTON_PX = 260, 140
 
 _PLATE: Colour = (190, 20, 20)
+_WAY_OUT: Colour = (25, 80, 170)
 _PLATE_PX = 92.0, 34.0
+
+
+@dataclass(frozen=True)
+class WayOut:
+    """Back to whatever the cursor was entered from."""
+
+    label: str
+    take: Callable[[], None]
 
 
 class HelpCall:
@@ -90,16 +101,20 @@ class HelpCall:
 class HelpButton:
     """In the field's bottom right corner. It calls once the person has kept the cursor on it for
     `HOLD_S`. A cursor that was left there counts for nothing while they look elsewhere.
+
+    With `way_out`, it is that label's button, in the left corner.
     """
 
-    def __init__(self, field_px: tuple[int, int]) -> None:
-        self.centre = (field_px[0] - BUTTON_PX[0]) / 2 - 12, (BUTTON_PX[1] - field_px[1]) / 2 + 10
+    def __init__(self, field_px: tuple[int, int], way_out: str = "") -> None:
+        self._way_out, self._side = way_out, -1 if way_out else 1
+        x, y = (field_px[0] - BUTTON_PX[0]) / 2 - 12, (BUTTON_PX[1] - field_px[1]) / 2 + 10
+        self.centre = self._side * x, y
         self._held_s = 0.0
 
     def holds(self, place: Point) -> bool:
         """The field's edge beside it belongs to it."""
         (x, y), (width, height) = self.centre, BUTTON_PX
-        return place[0] >= x - width / 2 and place[1] <= y + height / 2
+        return self._side * (place[0] - x) >= -width / 2 and place[1] <= y + height / 2
 
     def calls(self, place: Point, state: str, seconds: float) -> bool:
         """`state` is the decoder's, for these seconds."""
@@ -112,14 +127,15 @@ class HelpButton:
     def shapes(self) -> tuple[Shape, ...]:
         (x, y), done_px = self.centre, round(20 * self._held_s / HOLD_S) * 11
         bar = (box((x - 110 + done_px / 2, y - 52), (done_px, 12), GREEN),) if done_px else ()
-        return box(self.centre, BUTTON_PX, RED, 18, 3), *help_label((x, y + 42)), *bar
+        rim = box(self.centre, BUTTON_PX, BLUE if self._way_out else RED, 18, 3)
+        return rim, *help_label((x, y + 42), self._way_out), *bar
 
 
-def help_label(at_px: Point) -> tuple[Shape, ...]:
+def help_label(at_px: Point, way_out: str = "") -> tuple[Shape, ...]:
     """Small, as the decoder needs the flicker around it."""
     width_deg = _PLATE_PX[0] / PX_PER_DEG - 0.2
-    label = Text("HELP", to_deg(at_px), 0.65, WHITE, width_deg=width_deg, bold=True)
-    return box(at_px, _PLATE_PX, _PLATE, 10), label
+    label = Text(way_out or "HELP", to_deg(at_px), 0.65, WHITE, width_deg=width_deg, bold=True)
+    return box(at_px, _PLATE_PX, _WAY_OUT if way_out else _PLATE, 10), label
 
 
 @lru_cache(maxsize=2)

@@ -1,7 +1,7 @@
 """The cursor on the frame loop: show the sectors, tell the edge, and move as it answers."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from striate.device import Event
@@ -20,7 +20,7 @@ from striate.paradigms import load_paradigm
 from striate.paradigms.patches import Point
 from striate.paradigms.tracking import CODE_STEPS, to_deg
 from striate.session.frame_loop import FrameLoop, Stopped
-from striate.tracking.calling import HelpButton, HelpCall
+from striate.tracking.calling import HelpButton, HelpCall, WayOut
 from striate.tracking.dwell import Dwell
 from striate.tracking.stimulus import BLOCK_STEPS
 from striate_protocol.clock import to_ns
@@ -49,6 +49,8 @@ class Cursor:
         field_px: tuple[int, int] = SQUARE_FIELD,
         dwell_s: float | None = None,
         outputs: Sequence[Publish] = (),
+        call: HelpCall | None = None,
+        way_out: WayOut | None = None,
     ) -> None:
         paradigm = load_paradigm(model.info.paradigm or "")
         view = SectorView(paradigm, loop.display.refresh_hz, loop.display.screen)
@@ -71,8 +73,9 @@ class Cursor:
         self._velocity, self._heard_host_ns = _STILL, 0
         self._problem, self._problem_host_ns = "", 0
         self._run = self._step = self._whole_frames = 0
-        self.call = HelpCall(loop)
+        self.call, self.way_out = call or HelpCall(loop), way_out
         self.help: HelpButton | None = None
+        self._buttons: list[tuple[HelpButton, Callable[[], None]]] = []
         self.restart()
 
     @property
@@ -93,6 +96,13 @@ class Cursor:
     def offer_help(self) -> None:
         """Not with the paper's decoder, which would call whenever the person looked away."""
         self.help = None if self.stepwise else HelpButton(self.field_px)
+        self._buttons = [(self.help, lambda: self.call.start())] if self.help else []
+        if way_out := self.way_out:
+            self._buttons.append((HelpButton(self.field_px, way_out.label), way_out.take))
+
+    @property
+    def over_button(self) -> bool:
+        return any(button.holds(self.place) for button, _ in self._buttons)
 
     def publish(self, output: Output) -> None:
         for publish in self._outputs:
@@ -120,10 +130,10 @@ class Cursor:
             self.heard, self.clicked = [], False
             self.call.wait_until_healthy()
             return
-        if self.help:
-            self.clicked &= not self.help.holds(self.place)
-            if self.help.calls(self.place, self.state, 1 / self.view.refresh_hz):
-                self.call.start()
+        self.clicked &= not self.over_button
+        for button, act in self._buttons:
+            if button.calls(self.place, self.state, 1 / self.view.refresh_hz):
+                act()
         if self.clicked:
             self.clicks += 1
             loop.log("click", x=self.place[0], y=self.place[1])
@@ -189,7 +199,8 @@ class Cursor:
         self.place = x, y
 
     def _marks(self) -> Iterator[Shape]:
-        yield from self.help.shapes() if self.help else ()
+        for button, _ in self._buttons:
+            yield from button.shapes()
         yield from self.call.shapes()
         if problem := self.problem:
             yield box((0, -440), (1760, 70), BLACK)

@@ -1,6 +1,7 @@
 """The controller on scripted verdicts, with no screen, edge or EEG."""
 
 from striate.bedside.boards.catalogue import load_layout
+from striate.bedside.computer.board import desktop_layout
 from striate.bedside.control import Controller
 from striate.bedside.control.outputs import Pressed, Say
 from striate.bedside.profile import Settings
@@ -20,12 +21,13 @@ def key(what):
 
 
 class Scripted:
-    def __init__(self, board="keyboard", resting=False, keyboard=None, **settings):
+    def __init__(self, board="keyboard", resting=False, keyboard=None, pastimes=(), **settings):
         self.layout = load_layout(board)
         self.keyboard = keyboard or Keyboard(ENGLISH, None, ["I am in pain"])
-        self.composer = Composer(self.keyboard, self.layout, Settings(**settings))
+        self.composer = Composer(self.keyboard, self.layout, Settings(**settings), pastimes)
         self.controller, self.selector = Controller(), Selector(self.layout.count)
-        self.controller.begin(self.composer, self.selector, resting)
+        pointing = Selector(desktop_layout(self.layout).count) if "computer" in settings else None
+        self.controller.begin(self.composer, self.selector, resting, pointing)
         self.state, self.now_s, self.outputs = self.controller.state, 0.0, []
 
     def look(self, verdict, seconds=1.0):

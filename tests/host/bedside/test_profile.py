@@ -47,6 +47,13 @@ def test_a_profile_of_format_3_opens_from_its_backup():
     assert Transcript(profile.folder).aside() == ["I was going to ", "Second"]
     assert profile.language_path("texts").read_text() == "The dahlias need water."
     assert (profile.folder / "names.txt").read_text() == "Northgate Ward\n" and not profile.notes
+    assert not profile.settings.computer
+
+
+def test_a_profile_of_format_4_opens_with_its_clicks(tmp_path):
+    profile = Profile(shutil.copytree(Path(__file__).parent / "profile-4", tmp_path / "Bed 4"))
+    assert (profile.settings.computer, profile.settings.clicks) == (True, ((40, 12), (-900, 700)))
+    assert not profile.notes
 
 
 def test_settings_and_the_last_person_are_remembered():
@@ -95,8 +102,8 @@ def test_damaged_settings_give_way_to_their_copy_and_are_kept(tmp_path, content,
 
 def test_a_newer_profile_is_refused_and_left_alone(tmp_path):
     Profile(tmp_path)
-    (tmp_path / "profile.json").write_text(content := '{"format": 4, "settings": []}')
-    with pytest.raises(ProfileError, match=r"format 4.*upgrade"):
+    (tmp_path / "profile.json").write_text(content := '{"format": 5, "settings": []}')
+    with pytest.raises(ProfileError, match=r"format 5.*upgrade"):
         Profile(tmp_path, mends=True)
     assert (tmp_path / "profile.json").read_text() == content
 

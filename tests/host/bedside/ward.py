@@ -15,7 +15,14 @@ from striate.bedside.console import CarerConsole
 from striate.bedside.flow import Flow, FlowOptions
 from striate.bedside.profile import Profiles
 from striate.bedside.sound.voice import Voice
-from striate.bedside.writing.keys import Action, Key, edit_page, letter_page, option_page
+from striate.bedside.writing.keys import (
+    APPLICATIONS,
+    Action,
+    Key,
+    edit_page,
+    letter_page,
+    option_page,
+)
 from striate.demo.bedside import PROFILES, SimulatedPatient
 from striate.device import Device
 from striate.display import BlindDisplay, Frame, Group, Text
@@ -26,7 +33,7 @@ from tests.host.bedside.scripted_looks import ScriptedLooks
 
 NAME = "Bed 4"
 LETTERS = letter_page(ENGLISH, ())
-_PAGES = LETTERS, option_page(), edit_page((), False)
+_PAGES = LETTERS, option_page(APPLICATIONS), edit_page((), False)
 WAKE_KEY = load_layout().wake_key
 
 

@@ -21,6 +21,7 @@ _LABELLED_OTHERWISE = {
     Action.OPEN,
     Action.PLACE,
     Action.GROUP,
+    Action.REGION,
 }
 
 

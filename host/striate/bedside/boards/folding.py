@@ -19,6 +19,7 @@ from striate.bedside.boards.buttons import (
 )
 from striate.bedside.writing.keyboard import Effect, Keyboard, KeyPage
 from striate.bedside.writing.keys import (
+    APPLICATIONS,
     BLANK,
     OFFERS,
     OPTIONS,
@@ -137,9 +138,9 @@ class FoldedKeypad:
         answers = each(Action.YES, Action.NO) if len(self._places) in _ROOM_FOR_ANSWERS else []
         half, most = (len(common) + 1) // 2, 5 * len(common) // 8
         return [
-            *each(Action.LETTERS, *OPTIONS, *SPEECH_OPTIONS, *_EDITS, Action.PHRASE),
+            *each(Action.LETTERS, *APPLICATIONS, *OPTIONS, *SPEECH_OPTIONS, *_EDITS, Action.PHRASE),
             *words[:1], *each(Action.UNDO), *words[1:2], *each(Action.SPACE), *words[2:3],
-            *each(Action.SPEAK), *answers,
+            *each(Action.SPEAK, Action.SEND), *answers,
             *(set(common[:count]) for count in range(half, most + 1)),
             *words[3:],
             *(set(common[:count]) for count in range(most, len(common) + 1)),

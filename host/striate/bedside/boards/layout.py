@@ -45,6 +45,8 @@ class Layout:
     """What its file has that could not be taken over."""
     unused: frozenset[int] = frozenset()
     """Targets that hold no key on any page, and so need no calibration."""
+    regions: int = 0
+    """So many of its first keys lie over a picture of the desktop."""
 
     @property
     def count(self) -> int:

@@ -7,6 +7,7 @@ Verdicts, faults, the carer's keys and the time go in. What to show is `scene`, 
 from collections.abc import Sequence
 from enum import Enum
 
+from striate.bedside.computer.requests import Screenshot
 from striate.bedside.control.faults import Fault, Faults
 from striate.bedside.control.outputs import Output, Scene, Transcribe
 from striate.bedside.control.states import BedsideState, Call, Event, Keys, Period, Request, Screen
@@ -85,9 +86,37 @@ class Controller:
         """`found` is whether the fault holds, or its detail; "" ends it."""
         self.faults.note(fault, found, self.state.now_s)
 
-    def begin(self, composer: Composer, selector: Selector, resting: bool = False) -> None:
-        """The person has the keyboard from now on."""
-        self._writing = Writing(self.state, self.faults, composer, selector, resting)
+    def begin(
+        self,
+        composer: Composer,
+        selector: Selector,
+        resting: bool = False,
+        pointing: Selector | None = None,
+    ) -> None:
+        """The person has the keyboard from now on. `pointing` is for the desktop's board."""
+        self._writing = Writing(self.state, self.faults, composer, selector, resting, pointing)
+
+    @property
+    def selector(self) -> Selector:
+        """The one that plans and hears the next look."""
+        return self._keyboard.selector
+
+    @property
+    def at_computer(self) -> bool:
+        """Whether the person points at the desktop, or writes for it."""
+        return bool(self._writing and Keys.OFF not in self.state and self._writing.at_computer)
+
+    def show_desktop(self, shot: Screenshot) -> None:
+        """The answer to the request of the last key. Give it before the next look."""
+        self._keyboard.show_desktop(shot)
+
+    def show_speller(self, news: str = "") -> None:
+        """The desktop has failed, or painting or a game has ended."""
+        self._keyboard.show_speller(news)
+
+    def call(self) -> None:
+        """The person has called for help by other means than a key."""
+        self._keyboard.call()
 
     def next_look(self) -> float:
         """Sets the selector to the choice on the screen, and returns the pause before the look."""

@@ -19,7 +19,7 @@ def resting_keys(layout: Layout, page: tuple[Key, ...]) -> tuple[Key, ...]:
     own[layout.wake_key] = WAKE
     taken = [*own, *(n for n, action in enumerate(actions) if action is Action.REST)]
     patches = {targets[n].patch for n in taken}
-    if free := [n for n, target in enumerate(targets) if target.patch not in patches]:
+    if free := [n for n in range(layout.regions, layout.count) if targets[n].patch not in patches]:
         places = np.array([target.gaze_deg for target in targets])
         apart = np.linalg.norm(places[free, None] - places[taken], axis=2).min(axis=1)
         own[free[int(apart.argmax())]] = COME

@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 
 from striate.bedside.boards.buttons import PartOfPage
+from striate.bedside.computer.pointer import DesktopPage
+from striate.bedside.computer.requests import Screenshot
 from striate.bedside.control.calm import Calm
 from striate.bedside.control.corrections import Corrections
 from striate.bedside.control.faults import Faults
@@ -30,7 +32,7 @@ from striate.bedside.control.silence import Silence
 from striate.bedside.control.states import BedsideState, Call, Event, Keys, Period, Request
 from striate.bedside.control.status import News, status
 from striate.bedside.writing.composer import Composer
-from striate.bedside.writing.keys import BLANK, Action, Key
+from striate.bedside.writing.keys import APPLICATIONS, BLANK, CLICKS, Action, Key
 from striate.language import translatable
 from striate.selection import Selector, Verdict
 from striate.selection.looks import Purpose, Stakes
@@ -63,8 +65,9 @@ class Writing:
         composer: Composer,
         selector: Selector,
         resting: bool,
+        pointing: Selector | None = None,
     ) -> None:
-        self.selector, self.turn = selector, composer.turn()
+        self._selector, self._pointing, self.turn = selector, pointing, composer.turn()
         self.outputs: list[Output] = []
         self._state, self._faults, self._composer = state, faults, composer
         self._calm, self._corrections, self._remote = Calm(state.now_s), Corrections(), RemoteText()
@@ -80,6 +83,29 @@ class Writing:
         self._selected: int | None = None
         self._breaks, self._spoken, self._pause_s = -1, "", _SETTLE_S
         self._rest(resting)
+
+    @property
+    def selector(self) -> Selector:
+        """That of the board on the screen."""
+        return (
+            self._pointing if self._pointing and self._composer.layout.regions else self._selector
+        )
+
+    @property
+    def at_computer(self) -> bool:
+        return self._composer.at_computer
+
+    def show_desktop(self, shot: Screenshot) -> None:
+        self._composer.show_desktop(shot)
+        self._begin_anew(self._composer.hint)
+
+    def show_speller(self, news: str) -> None:
+        self._composer.leave_computer()
+        self._begin_anew(news or self._tr("Look at a key to select it."))
+
+    def call(self) -> None:
+        self._call_by(Key(Action.HELP))
+        self._save()
 
     @property
     def board(self) -> Literal["awake", "calm", "resting"]:
@@ -205,7 +231,7 @@ class Writing:
         urgency = np.array([_URGENCY.get(key.action, 0.0) for key in keys])
         if self._state.armed is not None:
             urgency[self._state.armed] = _ARMED_URGENCY
-        guarded = np.array([bool(self._prompt(key)) for key in keys])
+        guarded = np.array([key.action in CLICKS or bool(self._prompt(key)) for key in keys])
         return Stakes(self._composer.settings.shift_s, guarded, urgency)
 
     def _take(self, place: int, verdict: Verdict) -> None:
@@ -214,7 +240,10 @@ class Writing:
         self._selected, self._choice = place, ()
         self._proven_contrast, self._pause_s = settings.contrast, settings.shift_s
         weighty = bool(self._prompt(key))
-        if self._state.select(place, weighty or self._is_late(verdict), verdict.looks):
+        harmless = key.action is Action.REGION
+        if self._state.select(
+            place, weighty or (not harmless and self._is_late(verdict)), verdict.looks
+        ):
             self._windows_s.append(verdict.window_s)
             self._press(place, key, verdict.confidence)
         else:
@@ -225,6 +254,15 @@ class Writing:
         """What to tell the person, if the key speaks or cannot be undone and needs confirming."""
         if said := self._composer.keyboard.utterance(key):
             return self._tr("Keep looking to say “{words}”", words=said)
+        if typed := self._composer.keyboard.typed_by(key):
+            return self._tr("Keep looking to type “{words}”", words=typed.replace("\n", " ↵"))
+        page = self.turn.board
+        usual = (
+            key.action is Action.CLICK and isinstance(page, DesktopPage) and not page.shot.refused
+        )
+        if key.action in (*CLICKS, Action.GO_BACK) and not usual:
+            label = key.label_in(self._composer.keyboard.language)
+            return self._tr("Keep looking to confirm: {key}", key=label)
         return self._tr(_WEIGHTY[key.action]) if key.action in _WEIGHTY else ""
 
     def _is_late(self, verdict: Verdict) -> bool:
@@ -250,6 +288,7 @@ class Writing:
             self.outputs.append(Log("calm", {}))
 
     def _press(self, place: int, key: Key, confidence: float) -> None:
+        selector, layout = self.selector, self._composer.layout
         before, self.turn = self.turn.text, self._composer.press(key)
         effect, outputs = self.turn.outcome, self.outputs
         self._spoken = effect.say or (self._spoken if self.turn.text == before else "")
@@ -262,35 +301,39 @@ class Writing:
             outputs.append(Transcribe("said", effect.say))
         if effect.finished and not effect.private:
             outputs.append(Remember(effect.finished))
-        if self._composer.settings.hid:
+        if self.at_computer:
+            self._remote.forget()
+        elif self._composer.settings.hid:
             strokes = self._remote.keystrokes(
                 effect.erased, effect.typed, key.action is Action.ENTER
             )
             outputs += [Type(*strokes)] if any(strokes) else []
-        if effect.say or key.action is Action.HELP:
+        if self._composer.layout is not layout:
+            self._selected = None
+        if effect.say or self._selected is None or key.action in (Action.HELP, *APPLICATIONS):
             self._pause_s = max(self._pause_s, _SETTLE_S)
         self._call_by(key)
         if effect.say and self._is_no(key):
             self._state.fire(Event.WITHDRAW)
         elif key.action is Action.REST:
             self._rest(True)
-        self._teach(key)
+        self._teach(key, selector)
         self._save()
         outputs.append(Pressed(place, key, confidence, self.turn))
 
-    def _teach(self, key: Key) -> None:
+    def _teach(self, key: Key, selector: Selector) -> None:
         """The decoder learns from a selection if the person lets it stand."""
         if key.action is Action.RESET_DECODER:
-            self.selector.reset()
+            selector.reset()
             self._tell(self._tr("The decoder has forgotten what it learnt in use."))
         elif key.action in _CORRECTIONS:
-            self.selector.undo()
+            selector.undo()
         else:
-            self.selector.accept()
+            selector.accept()
         if strikes := self._corrections.note(key.action):
             self.outputs.append(Log("misreading", {"strikes": strikes}))
         if strikes == 1:
-            self.selector.reset()
+            selector.reset()
             self._tell(self._tr("Your keys are being misread. The decoder starts afresh."))
         elif strikes:
             self._call("Calling for help: the person's keys are being misread", "keys misread")
@@ -320,10 +363,23 @@ class Writing:
         self._state.fire(Event.REST if resting else Event.WAKE)
         self._calm.end(self._state.now_s)
         self._selected, self._pause_s = None, _SETTLE_S
+        if self.at_computer:
+            self._composer.cancel_aim()
+            self.turn = self._composer.turn()
         self._resting_keys = resting_keys(self._composer.layout, self.turn.board.keys)
         self._streak.end()
         wake = self._tr("Resting. To go on, keep looking at “{wake}”.", wake=self._tr("wake"))
-        self._tell(wake if resting else self._tr("Look at a key to select it."))
+        ready = self._composer.hint or self._tr("Look at a key to select it.")
+        self._tell(wake if resting else ready)
+
+    def _begin_anew(self, news: str) -> None:
+        """The screen shows something else than the last key led to, so the eyes need time."""
+        self.turn, self._probabilities = self._composer.turn(), ()
+        self._selected, self._pause_s = None, _SETTLE_S
+        self._resting_keys = resting_keys(self._composer.layout, self.turn.board.keys)
+        self._state.fire(Event.CANCEL)
+        self._calm.end(self._state.now_s)
+        self._tell(news)
 
     def _save(self) -> None:
         self.outputs.append(Save(self._composer.keyboard.draft, self._composer.settings))

@@ -9,6 +9,7 @@ from typing import TypeVar
 from striate.bedside import pages
 from striate.bedside.boards.catalogue import BOARDS
 from striate.bedside.boards.stored import kept_boards
+from striate.bedside.computer.service import obstacle
 from striate.bedside.console import CarerConsole
 from striate.bedside.profile import Profile, Settings
 from striate.bedside.sound.speech import voices
@@ -92,6 +93,7 @@ def _rows(console: CarerConsole, profile: Profile) -> list[_Row]:
     quotas = sorted({*_QUOTAS_GB, now.quota_gb})
     spoken = list(dict.fromkeys([*console.aside(partial(voices, profile.language)), now.voice]))
     answers = tr("no"), tr("yes")
+    hindrance = console.language.fault(obstacle(console.display, layout))
     return [
         _Row(
             f"{tr('Contrast')}: {now.contrast:.0%}",
@@ -156,6 +158,13 @@ def _rows(console: CarerConsole, profile: Profile) -> list[_Row]:
                 now,
                 quota_gb=quotas[min(max(0, quotas.index(now.quota_gb) + step), len(quotas) - 1)],
             ),
+        ),
+        _Row(
+            f"{tr('Use this computer')}: {answers[now.computer]}",
+            pages.sentence(hindrance)
+            if hindrance
+            else tr("The person can click and type in any program. The key is under “options”."),
+            lambda _: replace(now, computer=not now.computer, clicks=()),
         ),
         _Row(
             f"{tr('Type on another computer')}: {answers[now.hid]}",

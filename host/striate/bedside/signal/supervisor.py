@@ -10,6 +10,7 @@ from striate.arrays import Ints
 from striate.bedside import pages
 from striate.bedside.boards.flickers import flickers_of, selector_for
 from striate.bedside.boards.layout import Layout
+from striate.bedside.computer.board import desktop_layout
 from striate.bedside.console import CarerConsole
 from striate.bedside.control import Fault
 from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
@@ -17,7 +18,7 @@ from striate.decoders.cold import ColdStart
 from striate.device import Decision, Onset
 from striate.display import Frame
 from striate.recordings.recording import NO_TARGET
-from striate.selection import Decoder, Verdict
+from striate.selection import Decoder, Selector, Verdict
 from striate.session.trials import PAUSED, Painter, select
 from striate_protocol.errors import StriateError
 
@@ -48,6 +49,10 @@ class TrialSupervisor:
         self._checked_host_ns = console.host_ns
         self.flickers = flickers_of(decoder.on_edge, layout)
         self.selector = selector_for(layout, decoder.on_edge, decoder)
+        self.pointing: Selector | None = None
+        """For the desktop's board. The decoder learns nothing from flicker through a picture."""
+        if layout.paradigm.plain:
+            self.pointing = selector_for(desktop_layout(layout), decoder.on_edge)
         self.order: Ints | None = np.zeros(layout.count, int) if layout.paradigm.plain else None
         """The flicker that each key shows in this look; None if each has its own."""
         self._faulty_host_ns: dict[str, int] = {}
@@ -56,7 +61,8 @@ class TrialSupervisor:
         """One trial. It is void if an electrode failed that the decoder still counted on."""
         console = self._console
         self._prepare(paint(None, None))
-        plan, window_s = self.selector.plan(), self._decoder.on_edge.info.window_s
+        selector = console.controller.selector
+        plan, window_s = selector.plan(), self._decoder.on_edge.info.window_s
         self.order = None if self.order is None else plan.codes
         onsets: list[Onset] = []
         decision = select(
@@ -73,7 +79,7 @@ class TrialSupervisor:
             verdict=verdict.outcome,
             leading=verdict.leading,
             confidence=verdict.confidence,
-            shift_s=self.selector.shift_s,
+            shift_s=selector.shift_s,
             codes=None if self.order is None else self.order.tolist(),
         )
         cold, history, report = self._decoder, self._history, console.controller.report
@@ -84,6 +90,18 @@ class TrialSupervisor:
         )
         return replace(verdict, reason="") if verdict.reason == PAUSED else verdict
 
+    def restore_model(self) -> None:
+        """After the edge has had another. If it refuses, that ends the speller with the alarm."""
+        console = self._console
+        while True:
+            console.wait_until_healthy()
+            try:
+                upload = partial(console.edge.upload, self._decoder.on_edge)
+                return console.aside(partial(upload, console.display.refresh_hz))
+            except StriateError:
+                if console.edge.health.link:
+                    raise
+
     def _hear(self, decision: Decision, onsets: list[Onset]) -> Verdict:
         # Also after a void trial: the engine voids every one while a flat channel is counted on.
         if (failed := self._exclude_faulty()) and decision.outcome != "void":
@@ -91,7 +109,7 @@ class TrialSupervisor:
             decision = Decision(decision.trial, None, "void", reason)
         seconds = self._decoder.on_edge.info.latency_s + decision.window_s
         look = self._monitor.look(onsets[0], seconds, NO_TARGET) if onsets else None
-        return self.selector.hear(decision, look)
+        return self._console.controller.selector.hear(decision, look)
 
     def _exclude_faulty(self) -> list[str]:
         """Leave a faulty electrode out at once, and take it back only once it has stayed good."""
@@ -145,7 +163,8 @@ class TrialSupervisor:
         console, decoder = self._console, self._decoder
         if fault := console.work(frame, partial(update_model, console, decoder)):
             console.controller.report(Fault.EDGE, fault)
-        console.work(frame, partial(self.selector.use, decoder.on_edge))
+        for selector in filter(None, (self.selector, self.pointing)):
+            console.work(frame, partial(selector.use, decoder.on_edge))
         console.log("model", notes=decoder.on_edge.info.notes)
 
 

@@ -1,8 +1,12 @@
 """What a key does on a board: to the text, the prediction and the person's own settings."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
-from striate.bedside.boards.layout import Layout
+from striate.bedside.boards.layout import Keypad, Layout
+from striate.bedside.computer.board import desktop_layout
+from striate.bedside.computer.pointer import Pointer
+from striate.bedside.computer.requests import DesktopRequest, Screenshot
 from striate.bedside.profile import Settings
 from striate.bedside.writing.draft import Draft
 from striate.bedside.writing.keyboard import Effect, Keyboard, KeyPage
@@ -34,17 +38,63 @@ class Turn:
 class Composer:
     """It has no I/O: the controller has what changes here spoken and stored."""
 
-    def __init__(self, keyboard: Keyboard, layout: Layout, settings: Settings) -> None:
-        self.keyboard, self.layout, self.settings = keyboard, layout, settings
-        self._keypad = layout.keypad(keyboard)
+    def __init__(
+        self,
+        keyboard: Keyboard,
+        layout: Layout,
+        settings: Settings,
+        pastimes: Collection[Action] = (),
+    ) -> None:
+        self.keyboard, self.settings = keyboard, settings
+        keyboard.applications = (*pastimes, *[Action.COMPUTER] * settings.computer)
+        self._layout, self._keys = layout, layout.keypad(keyboard)
+        self._pointer: Pointer | None = None
+        self._goes_on = False
+        """Whether the computer last got text, which the next must not run into."""
+        self.leave_computer()
+
+    @property
+    def layout(self) -> Layout:
+        """The person's own board, or the desktop's while they point."""
+        return desktop_layout(self._layout) if self._keypad is self._pointer else self._layout
+
+    @property
+    def at_computer(self) -> bool:
+        return self._pointer is not None
+
+    @property
+    def hint(self) -> str:
+        """What the person can do at the computer now."""
+        if self.keyboard.typing:
+            tr = self.keyboard.language.tr
+            return tr("Write, and then look at “{key}”.", key=tr("type it"))
+        return self._pointer.hint if self._pointer else ""
+
+    def show_desktop(self, shot: Screenshot) -> None:
+        if self._pointer:
+            self._pointer.see(shot)
+        self._keypad: Keypad
+        self._keypad = self._pointer = self._pointer or Pointer(
+            desktop_layout(self._layout), self.keyboard.language, shot, self.settings.clicks
+        )
+        self.keyboard.typing = False
+
+    def leave_computer(self) -> None:
+        """The picture is forgotten."""
+        self._keypad, self._pointer = self._keys, None
+        self.keyboard.typing = self._goes_on = False
+
+    def cancel_aim(self) -> None:
+        if self._pointer:
+            self._pointer.cancel()
 
     def turn(self) -> Turn:
         return Turn(self._keypad.board(), self.keyboard.draft.text, draft=self.keyboard.draft)
 
     def press(self, key: Key) -> Turn:
         before = self.keyboard.draft.text
-        outcome = self._keypad.press(key)
-        status = outcome.note or self._adjust(key.action)
+        outcome = self._on_computer(key.action, self._keypad.press(key))
+        status = outcome.note or self._adjust(key.action) or self.hint
         if outcome.say:
             status = self.keyboard.language.tr("Said: {words}", words=outcome.say)
         if outcome.finished and not outcome.private:
@@ -54,6 +104,24 @@ class Composer:
         return replace(
             self.turn(), status=status, outcome=outcome, chosen=key, written_from=written_from
         )
+
+    def _on_computer(self, action: Action, outcome: Effect) -> Effect:
+        if self._pointer:
+            self.settings = replace(self.settings, clicks=self._pointer.clicks)
+        if action is Action.COMPUTER:
+            return replace(outcome, request=DesktopRequest(Action.REFRESH))
+        if action is Action.SPELLER:
+            self.leave_computer()
+            return Effect(note=self.keyboard.language.tr("Look at a key to select it."))
+        if action is Action.TYPE:
+            self._keypad, self.keyboard.typing = self._keys, True
+            return Effect()
+        if (request := outcome.request) is None or request.action is Action.REFRESH:
+            return outcome
+        spaced = self.keyboard.language.input != "pinyin" and not outcome.private
+        apart = self._goes_on and spaced and request.text[:1].isalnum()
+        self._goes_on = spaced and bool(request.text[-1:].strip())
+        return replace(outcome, request=replace(request, text=" " * apart + request.text))
 
     def _adjust(self, action: Action) -> str:
         tr = self.keyboard.language.tr

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from striate.arrays import Floats
+from striate.bedside.computer.requests import DesktopRequest
 from striate.bedside.writing import keys
 from striate.bedside.writing.draft import Draft, keystrokes
 from striate.bedside.writing.editing import JOINING_SIGNS, OPENING_SIGNS, Line, edited
@@ -22,6 +23,7 @@ _PAGES = Action.LETTERS, Action.SIGNS, Action.PHRASES, Action.OPTIONS, Action.ED
 _BACK_TO_LETTERS = Action.CLEAR, Action.PUT_ASIDE, Action.BRING_BACK, Action.PRIVATE
 _NO_PREDICTION = Prediction({}, {}, 0.0)
 _DELETE, _SPEAK = Key(Action.DELETE), Key(Action.SPEAK)
+_WHILE_TYPING = {_SPEAK: Key(Action.SEND), Key(Action.OPTIONS): Key(Action.COMPUTER)}
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Effect:
     private: bool = False
     """Whether no record of this may be kept."""
     stop_speech: bool = False
+    request: DesktopRequest | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +73,10 @@ class Keyboard:
         self.draft = self._elsewhere = Draft(text, tuple(phrases))
         """The second is what another computer has been sent."""
         self.last_said = ""
+        self.applications: Collection[Action] = ()
+        """The keys under "options" that leave the speller."""
+        self.typing = False
+        """Whether the message is for this computer's focused window, and not to be spoken."""
         self.phrase_pages = PhrasePages(language)
         self._speaking = False
         """Whether the last selection spoke."""
@@ -93,6 +100,8 @@ class Keyboard:
             chances = [float(key != keys.BLANK) for key in page]
         if self._speaking and not self.draft.whole:
             page = tuple(Key(Action.STOP) if key == _DELETE else key for key in page)
+        if self.typing:
+            page = tuple(_WHILE_TYPING.get(key, key) for key in page)
         shown = tuple(map(self._as_written, page))
         prior = bounded(chances, [key != keys.BLANK for key in page])
         return KeyPage(shown, prior, self.language, self.draft.spaced, self._offers_after)
@@ -136,6 +145,15 @@ class Keyboard:
                 return " ".join(self._ended(key).split())
         return ""
 
+    def typed_by(self, key: Key) -> str:
+        """What pressing this key would type on this computer; "" for nothing."""
+        if not self.typing or key.action not in (Action.SEND, Action.ENTER):
+            return ""
+        draft = self.draft
+        text = draft.whole if draft.after else Line(draft.text, draft.spaced).unspaced
+        # Only the enter key, which says so, may send off a form.
+        return text.replace("\n", " ") + "\n" * (key.action is Action.ENTER)
+
     def press(self, key: Key) -> Effect:
         """Keys that concern more than text, such as help, change nothing here."""
         before, was_speaking = self.draft, self._speaking
@@ -164,8 +182,17 @@ class Keyboard:
                 self._pending = pending if waits else None
                 if action is not Action.MORE:
                     self.phrase_pages.opened = key.at
-            case Action.REST:
+            case action if action in (Action.REST, *keys.APPLICATIONS):
                 self._page = Action.LETTERS
+            case Action.SEND | Action.ENTER if typed := self.typed_by(key):
+                request = DesktopRequest(Action.SEND, text=typed)
+                ended = self._finish(self.draft.whole) if self.draft.whole else Effect()
+                self._page = Action.LETTERS
+                return Effect(finished=ended.finished, request=request)
+            case Action.DELETE | Action.DELETE_WORD if self.typing and not self.draft.whole:
+                return Effect(
+                    note=tr("Deleted on the computer."), request=DesktopRequest(key.action)
+                )
             case Action.CAPITAL:
                 self._page, self._pending = Action.LETTERS, key.action
                 return Effect(note=tr("The next letter or word begins with a capital."))
@@ -207,6 +234,8 @@ class Keyboard:
     def _edit(self, key: Key) -> Effect:
         before, language = self.draft, self.language
         line = edited(Line(before.text, before.spaced), key, language)
+        if self.typing and before.private and key.action is Action.CHARACTER:
+            line = Line(before.text + key.text)  # a password gets no capital or space unasked
         if line is None:
             return Effect()
         text = line.text
@@ -255,8 +284,9 @@ class Keyboard:
             return _NO_PREDICTION
         draft = self.draft
         text = draft.text if text is None else text
+        endings = not (draft.after or self.typing)
         return self._predictor.predict(
-            text, keys.WORD_KEYS, draft.passed, len(draft.text), endings=not draft.after
+            text, keys.WORD_KEYS, draft.passed, len(draft.text), endings=endings
         )
 
     def _as_written(self, key: Key) -> Key:
@@ -302,7 +332,7 @@ class Keyboard:
 
     def _other_page(self) -> tuple[Key, ...]:
         if self._page is Action.OPTIONS:
-            return keys.option_page()
+            return keys.option_page(self.applications)
         if self._page is Action.PHRASES:
             return self.phrase_pages.page(self.draft, self._turned)
         # It opens at the words around the cursor, and "more" turns back from there.

@@ -1,6 +1,6 @@
 """The keys of the bedside keyboard, and where they lie on each of its pages."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -71,6 +71,27 @@ class Action(Enum):
     SPEAK_SLOWER = "slower speech"
     SPEAK_FASTER = "faster speech"
     RESET_DECODER = "reset decoder"
+    COMPUTER = "computer"
+    PAINT = "painting"
+    SNAKE = "snake"
+    SPELLER = "speller"
+    REGION = "region"
+    CLICK = "click"
+    DOUBLE_CLICK = "double click"
+    RIGHT_CLICK = "right click"
+    DRAG = "drag"
+    DROP = "drop"
+    CLOSER = "zoom in"
+    SCROLL_UP = "scroll up"
+    SCROLL_DOWN = "scroll down"
+    GO_BACK = "page back"
+    NEXT_WINDOW = "next window"
+    NEXT_SCREEN = "next screen"
+    REFRESH = "new picture"
+    READ = "read"
+    POINT = "point"
+    TYPE = "keyboard"
+    SEND = "type it"
 
 
 @dataclass(frozen=True)
@@ -78,7 +99,7 @@ class Key:
     action: Action
     text: str = ""
     at: int = field(default=0, kw_only=True)
-    """Which place in the message, or which group of phrases."""
+    """Which place in the message, group of phrases or region of the desktop."""
 
     @property
     def label(self) -> str:
@@ -100,6 +121,8 @@ SPEECH_OPTIONS = (
 )  # fmt: skip
 ON_MESSAGE = Action.PUT_ASIDE, Action.BRING_BACK, Action.PRIVATE, Action.CLEAR, Action.DELETE_WORD
 MOVES = Action.TO_START, Action.LETTER_BACK, Action.NEXT_LETTER, Action.TO_END
+APPLICATIONS = Action.COMPUTER, Action.PAINT, Action.SNAKE
+CLICKS = Action.CLICK, Action.DOUBLE_CLICK, Action.RIGHT_CLICK, Action.DROP
 
 
 def offer_key(offer: str, language: Language) -> Key:
@@ -150,10 +173,12 @@ def edit_page(places: Sequence[Key], more: bool) -> tuple[Key, ...]:
     return _page(Action.EDIT, [*top, *_filled(places, PLACE_KEYS), *last])
 
 
-def option_page() -> tuple[Key, ...]:
+def option_page(applications: Collection[Action] = ()) -> tuple[Key, ...]:
+    """`applications` are those that this person has."""
     light = [key for action in OPTIONS for key in (Key(action), BLANK)]
     first = [Key(action) for action in SPEECH_OPTIONS]
-    own = [*_filled(first, 14), *light]
+    others = [Key(own) if own in applications else BLANK for own in APPLICATIONS]
+    own = [*_filled(first, 14), *light, *(k for key in others for k in (key, BLANK))]
     return _page(Action.OPTIONS, [*_filled(own, 36), Key(Action.COME)])
 
 
@@ -161,7 +186,7 @@ def page_of(key: Key) -> Key:
     """The key that opens the page on which this one is, if it is not on the first."""
     if key.action in (*ON_MESSAGE, *MOVES, Action.PLACE):
         return Key(Action.EDIT)
-    among_options = key.action in (*OPTIONS, *SPEECH_OPTIONS, Action.COME)
+    among_options = key.action in (*OPTIONS, *SPEECH_OPTIONS, *APPLICATIONS, Action.COME)
     return Key(Action.OPTIONS if among_options else Action.LETTERS)
 
 

@@ -1,7 +1,7 @@
 """Each kind of key has a colour, and each command a sign, so that it is found without reading."""
 
 from striate.bedside.boards.buttons import Button
-from striate.bedside.writing.keys import MOVES, ON_MESSAGE, Action, Key
+from striate.bedside.writing.keys import CLICKS, MOVES, ON_MESSAGE, Action, Key
 from striate.display.frame import AMBER, WHITE, Colour
 
 SPOKEN: Colour = (140, 245, 175)
@@ -9,6 +9,7 @@ CHOSEN: Colour = (90, 175, 255)
 
 _CALLING: Colour = (255, 110, 110)
 _EDITING: Colour = (130, 205, 255)
+_CLICKING: Colour = (255, 225, 120)
 _RIM_SHARE = 0.6
 """Dimmer than the frame that shows what was selected."""
 _GREY: Colour = (85, 85, 85)
@@ -20,6 +21,7 @@ _KINDS: dict[Colour, tuple[Action, ...]] = {
     SPOKEN: (Action.SPEAK, Action.ENDING, Action.YES, Action.NO, Action.PHRASE, Action.COME),
     _EDITING: (Action.DELETE, Action.UNDO, Action.EDIT, *ON_MESSAGE, *MOVES),
     CHOSEN: (Action.PLACE,),
+    _CLICKING: (*CLICKS, Action.DRAG, Action.SEND),
 }
 _COLOURS = {action: colour for colour, actions in _KINDS.items() for action in actions}
 SIGNS = {
@@ -27,6 +29,8 @@ SIGNS = {
     Action.SPACE: "␣", Action.ENTER: "↵", Action.CAPITAL: "⇧", Action.SPEAK: "♪",
     Action.YES: "✔", Action.NO: "✘", Action.PHRASES: "☰", Action.OPTIONS: "⚙", Action.REST: "☾",
     Action.COME: "☎", Action.BACK: "◀", Action.STOP: "■", Action.HELP: "⚠",
+    Action.SCROLL_UP: "▲", Action.SCROLL_DOWN: "▼", Action.REFRESH: "↻", Action.GO_BACK: "←",
+    Action.TYPE: "⌨", Action.SEND: "⌨", Action.SPELLER: "♪",
 }  # fmt: skip
 
 

@@ -221,7 +221,7 @@ def _group(keys: tuple[tuple[Target, Key, str], ...], rims: bool) -> Group:
 
 def _key(target: Target, key: Key, text: str, rim: bool) -> Iterator[Shape]:
     """The `rim` lies outside the key, and so covers none of its flicker."""
-    if key == BLANK:
+    if key == BLANK or key.action is Action.REGION:
         return
     (x, y), (width, height) = target.gaze_deg, _room(target)
     button = key if isinstance(key, Button) else Button(key.action)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from striate.cli.clicks import ClickRehearsal
 from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
 from striate.cli.reading import Reader, reads_recordings
 from striate.cli.sentences import SentenceRehearsal
@@ -66,6 +67,10 @@ def command(
     language: Annotated[
         str | None, typer.Option(metavar="L", help="With --sentences: theirs; else en.")
     ] = None,
+    clicks: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=5000, help="Click on so many targets on the desktop."),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Play recorded people through the bedside's selection loop. Counts are sums over files."""
@@ -78,7 +83,11 @@ def command(
             raise StriateError(f"{flag} needs --sentences: give a text, or leave {flag} out")
     if cold and model:
         raise StriateError("--cold and --model contradict each other: give one")
-    writing = sentences and SentenceRehearsal(sentences, keys or "keyboard", language or "en", cold)
+    if clicks and sentences:
+        raise StriateError("--clicks and --sentences contradict each other: give one")
+    task: SentenceRehearsal | ClickRehearsal | None = ClickRehearsal(clicks) if clicks else None
+    if sentences:
+        task = SentenceRehearsal(sentences, keys or "keyboard", language or "en", cold)
     first, rows = Model.load(model) if model else None, []
     route = Device.local if edge == "local" else partial(Device.connect, edge or "")
     with nullcontext() if edge is None else route() as device:
@@ -93,8 +102,8 @@ def command(
                     "seed": seed,
                     "progress": advance,
                 }
-                if writing:
-                    row, notes = writing.row(recording, calibration_blocks, options)
+                if task:
+                    row, notes = task.row(recording, calibration_blocks, options)
                 else:
                     result = rehearse(recording, calibration_blocks, **options)
                     row, notes = _row(result), result.notes
@@ -103,8 +112,8 @@ def command(
             if row["void_looks"]:
                 note(f"{path.name}: {row['void_looks']} looks were void (EEG missing or flat)")
             rows.append({"file": str(path), "simulated": recording.simulated} | row)
-    if writing:
-        writing.report(rows, as_json)
+    if task:
+        task.report(rows, as_json)
         return
     total = _total(rows)
     if as_json:

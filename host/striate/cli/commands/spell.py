@@ -80,6 +80,12 @@ def command(
     hid: Annotated[
         bool | None, _person("--hid/--no-hid", "Also type through the edge's USB keyboard.")
     ] = None,
+    computer: Annotated[
+        bool | None, _person("--computer/--no-computer", "Let the person operate this computer.")
+    ] = None,
+    cursor_model: Annotated[
+        str | None, _person("--cursor-model", "For painting and snake, or: none.", "FILE")
+    ] = None,
     no_record: Annotated[bool, _person("--no-record", "Record no EEG.")] = False,
     quota: Annotated[
         float | None, _person("--quota", "Keep at most this much recorded EEG.", "GB")
@@ -117,6 +123,7 @@ def command(
             words=words, montage=montage, hid=hid, sounds=sounds, quota=quota,
             keys=keys, light=light, calibrate=calibrate, learn_from=learn_from, names=names,
             alarm_command=alarm_command, language=language, recorded_phrases=recorded_phrases,
+            computer=computer, cursor_model=cursor_model,
         )  # fmt: skip
         path = None if no_record else record or new_recording_path()
         spell_plainly(
@@ -129,6 +136,7 @@ def command(
     from striate.bedside.sound.speech import checked_voice
     from striate.demo.bedside import A_SHORT_DAY, SimulatedPatient, simulate_bedside
     from striate.language.language import chosen_language
+    from striate.tracking.visit import visit
 
     _refuse("needs --model or --paradigm", window=window, free=free)
     if live.simulate:
@@ -144,6 +152,7 @@ def command(
         "voice": None if voice is None or restarted else checked_voice(voice),
         "montage": () if electrodes == ("all",) else electrodes,
         "hid": hid,
+        "computer": computer,
         "quota_gb": quota,
         "alarm_command": None
         if alarm_command is None or restarted
@@ -163,9 +172,11 @@ def command(
         calibrate=calibrate,
         texts=None if learn_from is None or restarted else _own_texts(learn_from),
         names=None if names is None or restarted else _names(names),
+        cursor_model=None if restarted else _cursor_model(cursor_model, live.simulate),
     )
     if restarted:  # the profile has these flags already, and what was changed since
         options = FlowOptions(profile, unattended=True)
+    options = replace(options, player=visit)
     if sys.argv[1:2] == ["spell"]:
         options = replace(options, arguments=tuple(sys.argv[1:]))
     if live.simulate:
@@ -192,6 +203,16 @@ def _names(source: str) -> tuple[str, ...]:
     from striate.language.own_texts import read_names
 
     return () if source == "none" else tuple(read_names(Path(source)))
+
+
+def _cursor_model(source: str | None, simulated: bool) -> bytes | None:
+    from striate.tracking.visit import check_model
+    from striate_protocol.model import Model
+
+    if source in (None, "none"):
+        return None if source is None else b""
+    check_model(model := Model.load(Path(str(source))), simulated)
+    return model.to_bytes()
 
 
 def _refuse(why: str, **flags: object) -> None:

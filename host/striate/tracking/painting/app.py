@@ -20,8 +20,7 @@ def paint(cursor: Cursor, store: Store) -> None:
     told, seen_host_ns = "", loop.host_ns
     for gaze in gazes:
         cursor.look_at(gaze)
-        over_help = bool(cursor.help and cursor.help.holds(cursor.place))
-        cursor.show(view.shapes(studio, cursor.place, store.problem, over_help))
+        cursor.show(view.shapes(studio, cursor.place, store.problem, cursor.over_button))
         strokes, wet = studio.strokes, studio.wet
         studio.move(cursor.place)
         # After a break the person may be looking anywhere, and must not draw a line to there.

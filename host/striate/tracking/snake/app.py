@@ -23,7 +23,7 @@ def play(cursor: Cursor, game: Game, best: int = 0, most_moves: int | None = Non
     while not game.ending and game.moves != most_moves:
         cursor.place = centre_px(game.body[0])
         cursor.look_at(arrow_px(game, way_to_food(game)))
-        sector, p = _next_move(cursor, game, game_shapes(game, best))
+        sector, p = _next_move(cursor, game, game_shapes(game, best, cursor.way_out is not None))
         direction = list(DIRECTIONS)[sector // 2]
         if game.move(direction):
             cursor.loop.log("move", direction=direction, p=p, score=game.score)
@@ -34,10 +34,15 @@ def play(cursor: Cursor, game: Game, best: int = 0, most_moves: int | None = Non
 
 def _next_move(cursor: Cursor, game: Game, shapes: Group) -> tuple[int, float]:
     """The paper's decoder gets no HELP: it finds a direction in a fifth of all seconds of noise."""
-    sign = HelpSign(game)
+    sign, out = HelpSign(game), cursor.way_out
 
     def overlay() -> tuple[Shape, ...]:
-        return shapes, *(() if cursor.stepwise else help_label(help_px(game, sign.sector)))
+        way_out = help_label(help_px(game, sign.way_out), out.label) if out and sign.aside else ()
+        return (
+            shapes,
+            *(() if cursor.stepwise else help_label(help_px(game, sign.sector))),
+            *way_out,
+        )
 
     cursor.hold(overlay(), _SHIFT_S)
     judge = Judge(stepwise=cursor.stepwise)
@@ -47,7 +52,10 @@ def _next_move(cursor: Cursor, game: Game, shapes: Group) -> tuple[int, float]:
         if not cursor.run_s:
             judge = Judge(stepwise=cursor.stepwise)
         if verdict := next(filter(None, map(judge.take, cursor.heard)), None):
-            if not cursor.stepwise and sign.calls(verdict[0], now_s):
+            if out and sign.aside and verdict[0] == sign.way_out:
+                if sign.leaves(now_s):
+                    out.take()
+            elif not cursor.stepwise and sign.calls(verdict[0], now_s):
                 cursor.call.start()
             if verdict[0] % 2 == 0 and verdict[0] != sign.behind:
                 return verdict

@@ -33,11 +33,9 @@ def help_px(game: Game, sector: int) -> Point:
     return x + PROBE_PX * math.cos(angle), y + PROBE_PX * math.sin(angle)
 
 
-def game_shapes(game: Game, best: int) -> Group:
-    line = (
-        game.ending
-        or "Look at an arrow to move. Look at the head or away to wait. Follow HELP to call."
-    )
+def game_shapes(game: Game, best: int, way_out: bool = False) -> Group:
+    calling = "Look at HELP to call or to leave." if way_out else "Follow HELP to call."
+    line = game.ending or f"Look at an arrow to move. Look at the head or away to wait. {calling}"
     shapes = [
         *_board(),
         *_apple(centre_px(game.food)),

@@ -28,6 +28,7 @@ cd "$checkout"
 export STRIATE_EEG=Z:$eeg
 step "Using it"
 windows_python -m tests.emulated.windows_checks
+windows_python -m tests.emulated.windows_desktop
 step "Testing"
 windows_python -m pytest -q -p no:cacheprovider --timeout 900 "$@"
 echo PASSED

@@ -111,7 +111,10 @@ class Windows(Desktop):
         self._composed = not window.fullscreen
         self._compositor = vars(ctypes)["windll"].dwmapi
         self._user = vars(ctypes)["windll"].user32
-        self._handle = ctypes.c_void_p(window._hwnd)
+
+    @property
+    def _handle(self) -> ctypes.c_void_p:
+        return ctypes.c_void_p(self._window._hwnd)
 
     def exposure(self) -> Exposure:
         seen, focused = super().exposure()

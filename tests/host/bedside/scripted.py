@@ -21,11 +21,11 @@ def key(what):
 
 
 class Scripted:
-    def __init__(self, board="keyboard", resting=False, keyboard=None, pastimes=(), **settings):
+    def __init__(self, board="keyboard", resting=False, keyboard=None, controller=None, **settings):
         self.layout = load_layout(board)
         self.keyboard = keyboard or Keyboard(ENGLISH, None, ["I am in pain"])
-        self.composer = Composer(self.keyboard, self.layout, Settings(**settings), pastimes)
-        self.controller, self.selector = Controller(), Selector(self.layout.count)
+        self.composer = Composer(self.keyboard, self.layout, Settings(**settings))
+        self.controller, self.selector = controller or Controller(), Selector(self.layout.count)
         pointing = Selector(desktop_layout(self.layout).count) if "computer" in settings else None
         self.controller.begin(self.composer, self.selector, resting, pointing)
         self.state, self.now_s, self.outputs = self.controller.state, 0.0, []

@@ -24,12 +24,15 @@ class Desk(Scripted):
         self.requests.clear()
 
     def look(self, verdict, seconds=1.0):
-        if acted := super().look(verdict, seconds):
-            if request := self.of(Pressed)[-1].turn.outcome.request:
-                self.requests.append(request)
-            if request and request.wants_picture:
-                self.controller.show_desktop(self.shot)
+        acted = super().look(verdict, seconds)
+        if request := acted and self.of(Pressed)[-1].turn.outcome.request:
+            self.requests.append(request)
+            self.serve(request)
         return acted
+
+    def serve(self, request):
+        if request.wants_picture:
+            self.controller.show_desktop(self.shot)
 
     @property
     def page(self):

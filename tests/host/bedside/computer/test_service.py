@@ -36,9 +36,8 @@ class Room(BlindDisplay):
         monkeypatch.setattr(desktop, "monitors", lambda: self.monitors)
         monkeypatch.setattr(desktop, "carry_out", self.carry_out)
         monkeypatch.setattr(service, "_HANDOVER_S", 0)
-        self.desk = Desk()
-        monkeypatch.setattr("striate.bedside.console.Controller", lambda: self.desk.controller)
         self.console = CarerConsole(self, RealPerson(), SilentVoice(), self, lambda _: None)
+        self.desk = Desk(controller=self.console.controller)
         self.console.health = SimpleNamespace(ok=True, reason="")
         self.service, self.state = (
             service.ComputerService(self.console, self.desk.layout),

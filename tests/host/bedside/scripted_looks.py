@@ -12,7 +12,7 @@ class ScriptedLooks:
     A look selects the lit key on which the gaze lay throughout its flicker.
     """
 
-    order, capabilities = None, ()
+    order, pointing, capabilities = None, None, ()
 
     def __init__(self, ward, each_check):
         self._ward, self._each_check, self._events = ward, each_check, []

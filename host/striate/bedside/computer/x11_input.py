@@ -2,7 +2,7 @@
 
 import struct
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from Xlib import XK, X
@@ -21,7 +21,10 @@ _KEYSYMS = {
 _UNICODE = 0x01000000
 _OTHER_LAYOUT = 3 << 13
 _REMAP_S = 0.4
-"""For other programs to read the keys that were typed, before these get other characters."""
+"""Before a key gets another character, for programs to read what it typed; and after, for them to
+learn of the change."""
+_MOST_RUNS = 15
+_TOO_VARIED = "the keyboard has too few spare keys for this text: undo, and type it in parts"
 
 
 class X11Input:
@@ -66,23 +69,20 @@ class X11Input:
         if state & _OTHER_LAYOUT:
             own = {XK.XK_Return: own[XK.XK_Return]}
         caps_lock = [(server.keysym_to_keycode(XK.XK_Caps_Lock), 0)] * bool(state & X.LockMask)
-        keysyms, lent = list(map(_keysym, text)), set[int]()
-        if not spare and not own.keys() >= set(keysyms):
-            raise ComputerError("the keyboard has no spare key for this text: change its layout")
+        runs, lent = _runs(list(map(_keysym, text)), own, 2 * len(spare)), set[int]()
         try:
-            while keysyms:
+            for keysyms in runs:
                 time.sleep(_REMAP_S * bool(lent))
-                lacking = [keysym for keysym in dict.fromkeys(keysyms) if keysym not in own]
-                keys = own.copy()
+                keys, lacking = own.copy(), sorted(set(keysyms) - set(own))
                 for code, start in zip(spare, range(0, len(lacking), 2), strict=False):
                     pair = (lacking[start : start + 2] * 2)[:2]
                     server.change_keyboard_mapping(code, [pair])
                     keys |= {pair[1]: (code, 1), pair[0]: (code, 0)}
                     lent.add(code)
-                count = next((n for n, sym in enumerate(keysyms) if sym not in keys), len(keysyms))
-                for code, shift in *caps_lock, *map(keys.__getitem__, keysyms[:count]), *caps_lock:
+                server.sync()
+                time.sleep(_REMAP_S * bool(lacking))
+                for code, shift in *caps_lock, *map(keys.__getitem__, keysyms), *caps_lock:
                     self._tap(code, shift)
-                del keysyms[:count]
             yield
         finally:
             for code in lent:
@@ -100,16 +100,30 @@ class X11Input:
         self._listening.close()
 
     def _tap(self, code: int, shift: int) -> None:
-        if shift:
-            self.key("shift", True)
-        self._send(X.KeyPress, detail=code)
-        self._send(X.KeyRelease, detail=code)
-        if shift:
-            self.key("shift", False)
+        """In one message, since a key that is held while this thread waits would repeat."""
+        codes = [self._server.keysym_to_keycode(XK.XK_Shift_L)] * shift + [code]
+        for kind, order in (X.KeyPress, codes), (X.KeyRelease, codes[::-1]):
+            for own in order:
+                self._server.xtest_fake_input(kind, own)
+        self._server.sync()
 
     def _send(self, kind: int, **fields: int) -> None:
         self._server.xtest_fake_input(kind, **fields)
         self._server.sync()
+
+
+def _runs(keysyms: list[int], own: Collection[int], room: int) -> list[list[int]]:
+    """Each has at most `room` different keysyms beside the keyboard's `own`."""
+    runs: list[list[int]] = [[]]
+    lacking: set[int] = set()
+    for keysym in keysyms:
+        if keysym not in own and len(lacking := lacking | {keysym}) > room:
+            runs.append([])
+            lacking = {keysym}
+        runs[-1].append(keysym)
+    if len(runs) > _MOST_RUNS or len(lacking) > room:
+        raise ComputerError(_TOO_VARIED)
+    return runs
 
 
 def _keysym(character: str) -> int:

@@ -1,0 +1,103 @@
+"""Draws the manual's pictures of boards, lights, painting and snake.
+
+python -m tests.benchmarks.pictures docs/images
+"""
+
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
+
+from PIL import Image
+
+from striate.bedside.boards.catalogue import load_layout
+from striate.bedside.writing.draft import Draft
+from striate.bedside.writing.keyboard import Keyboard
+from striate.bedside.writing.view import KeyboardView
+from striate.language import ENGLISH, Predictor, built_in_lexicon
+from striate.language.phrases import FIRST_PHRASES
+from striate.session.frame_loop import Stopped
+from striate.simulation import Participant, simulate_recording
+from striate.tracking.cursor import Cursor
+from striate.tracking.painting import app, studio
+from striate.tracking.painting.picture import Picture
+from striate.tracking.snake import view
+from striate.tracking.snake.app import play
+from striate.tracking.snake.game import Game, way_to_food
+from striate.tracking.stimulus import tracking_paradigm
+from striate.tracking.training import train_tracking
+from tests.host.bedside.boards.open_boards import files, write_obz
+from tests.host.display.readback import offscreen
+from tests.host.session.stage import Stage
+
+PANEL_PX, GAP_PX = (640, 384), 4
+
+
+def drawn(window, frame):
+    window.show(frame)
+    return Image.fromarray(window.screenshot())
+
+
+def board(window, layout, text="", step=None):
+    own = KeyboardView(layout, window.refresh_hz, window.screen, 1.0)
+    keyboard = Keyboard(ENGLISH, Predictor(built_in_lexicon(ENGLISH)), FIRST_PHRASES, text=text)
+    shapes = *own.show_keys(layout.keypad(keyboard).board().keys), *own.message_bar(Draft(text))
+    return drawn(window, own.frame(step, extra=shapes))
+
+
+def four(panels):
+    width, height = (side + GAP_PX for side in PANEL_PX)
+    sheet = Image.new("RGB", (2 * width - GAP_PX, 2 * height - GAP_PX), "white")
+    for number, panel in enumerate(panels):
+        sheet.paste(panel, (number % 2 * width, number // 2 * height))
+    return sheet
+
+
+def last_flicker(model, field_px, dwell_s, run):
+    stage = Stage(session=1)
+    stage.loop.edge.upload(model, 60)
+    with suppress(Stopped):
+        run(Cursor(stage.loop, model, field_px, dwell_s))
+    return next(frame for frame in reversed(stage.display.frames) if frame.flickering)
+
+
+def painting(cursor):
+    store = SimpleNamespace(picture=Picture(), json=Path("boat"), problem="")
+    store.png = store.svg = store.json
+
+    def export():
+        raise Stopped
+
+    store.export = export
+    app.paint(cursor, store)
+
+
+def snake(cursor):
+    game = Game(1)
+    while game.score < 9:
+        game.move(way_to_food(game))
+    play(cursor, game, game.score, game.moves + 3)
+
+
+def main(folder):
+    with offscreen(PANEL_PX) as window, tempfile.TemporaryDirectory() as scratch:
+        names = "needs", "yes-no", str(write_obz(Path(scratch, "ward.obz"), files()))
+        boards = [board(window, load_layout("two-step"), "I need s")]
+        boards += [board(window, load_layout(name)) for name in names]
+        four(boards).save(folder / "bedside-boards.png", optimize=True)
+        lights = "standard", "gentle", "burst", "textured"
+        lit = [board(window, load_layout("keyboard", light), step=18) for light in lights]
+        four(lit).save(folder / "bedside-lights.png", optimize=True)
+    person = Participant(person="strong")
+    model = train_tracking(simulate_recording(tracking_paradigm("default"), person, 2))
+    with offscreen((1280, 720)) as window:
+        for name, *how in (
+            ("paint", studio.FIELD_PX, 1.0, painting),
+            ("snake", view.FIELD_PX, None, snake),
+        ):
+            drawn(window, last_flicker(model, *how)).save(folder / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

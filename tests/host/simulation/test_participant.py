@@ -9,6 +9,7 @@ from striate.display import Frame, SpellerView
 from striate.paradigms import Patches, load_paradigm
 from striate.simulation import Condition, Participant, Traits, simulate_recording
 from striate.simulation.eyes import Eyes
+from striate.simulation.vision import DEAD_TIME_S
 from striate_protocol.clock import to_ns
 from striate_protocol.errors import StriateError
 from tests.benchmarks import participant as fitted
@@ -65,6 +66,8 @@ def test_the_response_has_harmonics_and_falls_off_with_eccentricity():
     looked_at, beside, far = size(eeg, 10.4), size(eeg, 11.4), size(eeg, 15.4)
     assert looked_at > 2 * beside > 20 * far
     assert looked_at > size(eeg, 20.8) > 0.1 * looked_at
+    # People have little evoked power above 25 Hz, so the third only stands clear of its neighbours.
+    assert size(eeg, 31.2) > 10 * size(eeg, 26.0)
 
 
 def test_nothing_is_evoked_without_looking_or_before_the_gaze_arrives():
@@ -77,7 +80,9 @@ def test_crosses_of_one_flicker_have_different_scalp_patterns():
     targets = load_paradigm("fusion160").targets[72:76]
     patterns = np.array([line(response(flicker(), target.gaze_deg), 10.4) for target in targets])
     patterns /= np.linalg.norm(patterns, axis=1, keepdims=True)
-    assert abs(patterns @ patterns.conj().T)[np.triu_indices(4, 1)].max() < 0.99
+    alike = abs(patterns @ patterns.conj().T)[np.triu_indices(4, 1)]
+    # The head blurs crosses that lie side by side; their flicker alone would make each pair 1.
+    assert alike.mean() < 0.98 and alike.max() < 0.99
 
 
 def test_attention_raises_the_attended_neighbour():
@@ -176,7 +181,8 @@ def test_a_recording_is_repeatable_and_its_onsets_are_those_of_the_response():
     quiet = record(Participant(traits=QUIET))
     assert sorted(quiet.labels) == [-1, -1, 2, 2]
     onset = round(quiet.onsets[quiet.labels == 2][0])
-    assert 13 <= np.flatnonzero(np.diff(quiet.eeg_uv[OZ]))[0] - onset <= 16
+    first_s = (np.flatnonzero(np.diff(quiet.eeg_uv[OZ]))[0] + 1 - onset) / quiet.rate_hz
+    assert DEAD_TIME_S <= first_s <= DEAD_TIME_S + 0.015
     same, other = Participant(1), Participant(2)
     first = record(Participant(1)).eeg_uv
     assert [np.array_equal(first, record(p).eeg_uv) for p in (same, same, other)] == [1, 0, 0]

@@ -52,8 +52,11 @@ def test_one_running_code_gives_the_same_response_as_forty():
         response_function(simulate_recording(load_paradigm(name), clear_participant(), blocks))
         for name, blocks in (("noise40", 1), ("cvep30:size_deg=6", 6))
     )
-    # An m-sequence's changes are itself, shifted, so the nonlinear response leaks into its fit.
-    assert np.corrcoef(noise.waveform_uv, cvep.waveform_uv)[0, 1] > 0.5
+    # An m-sequence's changes are itself, shifted, so the nonlinear response shows in its fit as
+    # an echo, at about 0.3 s. The response itself is over by then.
+    own = noise.lags_s < 0.22
+    assert np.corrcoef(noise.waveform_uv[own], cvep.waveform_uv[own])[0, 1] > 0.8
+    assert abs(noise.waveform_uv[own]).argmax() == abs(cvep.waveform_uv[own]).argmax()
 
 
 def test_real_eeg_responds_within_a_fifth_of_a_second(eeg):

@@ -1,13 +1,16 @@
 """What the carer sees and does, from the profile to the keyboard."""
 
 import errno
+import math
 import os
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 
 from striate.bedside.boards.catalogue import load_layout
 from striate.bedside.profile import Profile
+from striate.bedside.rehearsing.forecast import Forecast, Forecaster
 from striate.bedside.setup import calibration
 from striate.bedside.setup.amplifier import with_montage
 from striate.device import Board, BoardSettings
@@ -48,10 +51,15 @@ def test_nothing_flickers_until_the_warning_is_accepted_and_esc_stops_it_at_once
 
 def test_a_failed_check_and_a_useless_calibration_leave_the_old_model(ward, monkeypatch):
     layout = replace(load_layout(), check_rounds=((19, 0, 38), (10, 45, 27)))
-    plan = replace(calibration.plan_for(layout, 0.7), blocks=1, targets=tuple(range(0, 48, 3)))
+    plan = replace(calibration.plan_for(layout, 0.7), blocks=1, targets=(0, 24))
     monkeypatch.setattr(calibration, "plan_for", lambda *_: plan)
     monkeypatch.setattr(Profile, "layout", layout)
-    before = ward.profile.model_path.read_bytes()
+    before, old = ward.profile.model_path.read_bytes(), Model.load(ward.profile.model_path)
+    # That noise gets such a forecast is tested with the forecast.
+    new = Model(structs.replace(old.info, notes=("new",)), old.arrays)
+    monkeypatch.setattr(calibration, "trained", lambda _: new)
+    monkeypatch.setattr(calibration, "lengthened", lambda model, _: model)
+    monkeypatch.setattr(Forecaster, "forecast", lambda *_: Forecast(0.0, 0.0, math.inf, 2))
 
     def script(ward):
         yield from ward.arrive()

@@ -159,14 +159,17 @@ def test_keys_that_are_undone_again_and_again_are_noticed_and_then_called_for(wa
     alone(ward, script, eeg=False)
 
 
-def test_a_long_recording_comes_in_pieces_under_the_quota_and_deletes_nothing_else(ward):
+def test_a_long_recording_comes_in_pieces_under_the_quota_and_deletes_nothing_else(
+    ward, monkeypatch
+):
+    monkeypatch.setattr("striate.bedside.profile.QUOTA_RANGE_GB", (0, 1e4))
     older = ward.profile.new_recording_path()
     older.write_bytes(bytes(2_000_000))
-    alone(ward, lambda ward: ward.wait(110), quota_gb=0.001)
+    alone(ward, lambda ward: ward.wait(44), quota_gb=0.0004)
     pieces = sorted(older.parent.glob("*_part*.xdf"))
     assert len(pieces) > 1 and "part001" not in pieces[0].name
-    assert max(piece.stat().st_size for piece in pieces) < min(500_000, recording.PIECE_BYTES)
-    assert sum(piece.stat().st_size for piece in pieces) < 1_250_000
+    assert max(piece.stat().st_size for piece in pieces) < min(200_000, recording.PIECE_BYTES)
+    assert sum(piece.stat().st_size for piece in pieces) < 500_000
     assert read_run(pieces[-2]).builder.recording().eeg_uv.shape[1] > 1000
     assert older.stat().st_size == 2_000_000
 

@@ -59,7 +59,7 @@ def test_a_glance_says_nothing_and_looking_away_ends_in_rest(ward, monkeypatch):
         ward.look(None)
         yield from ward.until("Resting", 40)
 
-    monkeypatch.setattr(calm, "IDLE_REST_S", 30)
+    monkeypatch.setattr(calm, "IDLE_REST_S", 12)
     alone(ward, script)
     assert ward.selected == ward.voice.heard == []
 

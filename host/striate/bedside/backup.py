@@ -106,7 +106,8 @@ def _extract(
 def _checked(folder: Path, path: Path) -> tuple[str, ...]:
     profile = Profile(folder)
     if profile.notes:
-        raise ProfileError(f"the settings in {path} are damaged: restore an older backup")
+        cause = profile.notes["profile.json"].partition(": ")[2]
+        raise ProfileError(f"{path} has a damaged {cause}: restore an older backup")
     if command := profile.settings.alarm_command:
         profile.keep(replace(profile.settings, alarm_command=()))
     return command

@@ -34,6 +34,7 @@ from striate.language import (
 from striate.language.own_texts import KEPT_CHARACTERS, MAX_SOURCE_BYTES, read_names
 from striate.language.phrases import FIRST_PHRASES
 from striate.language.text import tidy
+from striate.paradigms.light import LIGHTS
 from striate.session.recorder import new_recording_path
 from striate.textfile import TextError, read_text
 from striate_protocol.errors import StriateError
@@ -387,6 +388,9 @@ def _refuse_newer(path: Path) -> None:
 def _read_settings(path: Path) -> Settings:
     text = read_text(path, limit_bytes=_SMALL_FILE_BYTES)
     try:
-        return msgspec.json.decode(text, type=_Stored).settings
+        settings = msgspec.json.decode(text, type=_Stored).settings
     except (msgspec.DecodeError, RecursionError) as error:
         raise ProfileError(str(error)) from None
+    if settings.light not in LIGHTS:
+        raise ProfileError(f"there is no light called {settings.light[:40]!r}")
+    return settings

@@ -76,6 +76,13 @@ def test_damage_in_any_compression_is_named(saved, compression):
         backup.restore(Profiles(), file, "Bed 5")
 
 
+def test_damaged_settings_in_a_backup_are_named(tmp_path):
+    with zipfile.ZipFile(file := tmp_path / "saved.zip", "w") as archive:
+        archive.writestr("Bed 4/profile.json", '{"format": 3, "settings": {"contrast": 7}}')
+    with pytest.raises(ProfileError, match=r"damaged profile\.json \(contrast is 7"):
+        backup.restore(Profiles(), file)
+
+
 def test_a_name_survives_a_packer_that_does_not_flag_utf_8(saved):
     folder, file = saved[0], repacked(saved[1])
     file.write_bytes(re.sub(rb"(PK\x01\x02.{5}|PK\x03\x04.{3})\x08", b"\\1\0", file.read_bytes()))

@@ -85,6 +85,7 @@ def test_a_name_cannot_be_a_path(name):
         ('{"format": 1, "sett', "truncated"),
         ('{"format": 1, "settings": {"contrast": 7}}', "contrast is 7"),
         ('{"format": 1, "settings": {"record": "no"}}', "settings.record"),
+        ('{"format": 1, "settings": {"light": "Gentle"}}', "no light called 'Gentle'"),
     ],
 )
 @pytest.mark.parametrize("copy", [True, False])
@@ -121,6 +122,12 @@ def test_odd_phrases_are_read_or_give_way_and_it_is_said(content, phrases):
     Profiles().open("Bed 4").keep_phrases(("Before",))
     (profile := Profiles().open("Bed 4")).language_path("phrases").write_bytes(content)
     assert profile.phrases() == phrases and "phrases.txt" in profile.notes["phrases.txt"]
+
+
+def test_a_long_list_of_phrases_is_read_whole():
+    phrases = tuple(f"Phrase {number}" for number in range(100))
+    (profile := Profiles().open("Bed 4")).language_path("phrases").write_text("\n".join(phrases))
+    assert profile.phrases() == phrases and not profile.notes
 
 
 def test_with_damaged_files_it_starts_unattended_and_says_so(ward):

@@ -3,7 +3,7 @@
     python -m tests.benchmarks.calling PERSON BLOCKS
 
 Each of ten people gets so many blocks of the bedside's calibration. In another sitting they turn to
-HELP after a long rest, at a random moment of a look, once by day and once at night.
+HELP after a long rest, at a random moment of a look, three times by day and three at night.
 Then they stare for a minute at the dark place of the rest key.
 """
 
@@ -25,7 +25,7 @@ from striate.selection.selector import _MOST_IDLE
 from tests.benchmarks import sitting as calibrating
 from tests.benchmarks.sitting import REFRESH_HZ, Sitting
 
-LIMIT_S = 60.0
+LIMIT_S, CALLS = 120.0, 3
 
 
 class Resting:
@@ -88,18 +88,18 @@ def main(person, blocks):
         with patch.multiple(calibrating, Forecaster=Mock(), is_enough=is_enough):
             model = Sitting(person, seed).calibrate()[0]
         bed = Resting(Sitting(person, seed, 1), model, seed)
-        days.append(bed.call_s())
+        days.append([bed.call_s() for _ in range(CALLS)])
         bed.controller.fire(Event.DUSK)
-        nights.append(bed.call_s())
+        nights.append([bed.call_s() for _ in range(CALLS)])
         bed.controller.fire(Event.DAWN)
         unmeant += (own := bed.stare(60))
         print(
-            f"{person} {seed}: {days[-1]:.1f} s, night {nights[-1]:.1f} s, {own} unmeant",
+            f"{person} {seed}: {np.round(days[-1])} s, night {np.round(nights[-1])} s, {own} unmeant",
             flush=True,
         )
     print(
-        f"median {np.median(days):.1f} s (at most {max(days):.1f}); at night "
-        f"{np.median(nights):.1f} s (at most {max(nights):.1f}); "
+        f"median {np.median(days):.1f} s (at most {np.max(days):.1f}); at night "
+        f"{np.median(nights):.1f} s (at most {np.max(nights):.1f}); "
         f"{unmeant} calls or wakings by a stare at the rest key"
     )
 

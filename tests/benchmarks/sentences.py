@@ -33,6 +33,7 @@ from striate.recordings import NO_TARGET, read_recording
 from striate.rehearsal import loop, sentences
 from striate.selection.dealing import DARK, Dealer
 from striate.selection.learning import lengthened, trained
+from striate.selection.pace import USUAL_LONGEST_S
 from striate.session.players import EnginePlayer, Excerpt
 from striate.simulation import Participant, Traits, simulate_recording
 from striate_protocol.clock import to_ns
@@ -163,6 +164,11 @@ def unwatched(name, model, excerpts, awake):
     )
 
 
+def look_s(model, awake):
+    """From one onset to the next, so that no EEG goes unread."""
+    return 0.44 + (model.info.window_s if awake else USUAL_LONGEST_S)
+
+
 def idle(folder):
     """To calibrate, a simulated response is added to the recording's end, which is not played."""
     for name in "idle-cap", "idle-people-2":
@@ -174,28 +180,27 @@ def idle(folder):
         for size in 0.5, 1, 3:
             calibration = replace(evoked, eeg_uv=background + size * evoked.eeg_uv)
             model = lengthened(trained(calibration), calibration)
-            lead, length = round(2 * rate_hz), round((model.info.window_s + 0.44) * rate_hz)
-            onsets = range(lead, rest.shape[1] - length, length)
             for awake in False, True:
+                lead, length = round(2 * rate_hz), round(look_s(model, awake) * rate_hz)
+                onsets = range(lead, rest.shape[1] - length, length)
                 excerpts = (Excerpt(rest[:, n - lead : n + length], lead, rate_hz) for n in onsets)
                 unwatched(f"{name}, response times {size}", model, excerpts, awake)
 
 
 def hours():
     model = Sitting("weak").calibrate()[0]
-    look_s = model.info.window_s + 0.44
 
-    def excerpts():
+    def excerpts(step_s):
         participant = Participant(person="weak", session=1)
         participant.eeg_until(0)
-        before = participant.eeg_until(to_ns(look_s))[1]
-        for look in range(2, round(36_000 / look_s) + 2):
-            now = participant.eeg_until(to_ns(look * look_s))[1]
+        before = participant.eeg_until(to_ns(step_s))[1]
+        for look in range(2, round(36_000 / step_s) + 2):
+            now = participant.eeg_until(to_ns(look * step_s))[1]
             yield Excerpt(np.hstack([before[:, -250:], now]), 250, participant.rate_hz)
             before = now
 
     for awake in False, True:
-        unwatched("Ten simulated hours", model, excerpts(), awake)
+        unwatched("Ten simulated hours", model, excerpts(look_s(model, awake)), awake)
 
 
 def main(folder, path, part, *names):

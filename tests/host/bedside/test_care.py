@@ -263,6 +263,7 @@ def test_a_weak_second_look_at_rest_is_not_taken_for_a_look_away():
     bed.look(at(bed, Action.HELP))
     bed.controller.next_look()
     assert bed.selector.probabilities.sum() >= 0.5
+    assert 0.4 < bed.selector.probabilities[at(bed, Action.HELP).key] < 0.5
 
 
 @pytest.mark.parametrize(("resting", "longest_s"), [(False, 5), (True, 2)])

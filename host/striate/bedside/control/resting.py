@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from striate.arrays import Floats
 from striate.bedside.boards.layout import Layout
 from striate.bedside.writing.keys import BLANK, Action, Key
 from striate.selection import Verdict
 
 WAKE, HELP, COME = Key(Action.WAKE), Key(Action.HELP), Key(Action.COME)
 WAKE_LOOKS, CALL_LOOKS = 3, 2
+
+_GOES_ON = 18.0
+"""The weight of a streak's key: nine tenths, beside two others."""
 
 
 def resting_keys(layout: Layout, page: tuple[Key, ...]) -> tuple[Key, ...]:
@@ -39,6 +43,10 @@ class Streak:
             self.place = verdict.key
         elif verdict.outcome != "unsure":
             self.end()
+
+    def prior(self, keys: int) -> Floats:
+        """Somebody who has begun on one key goes on with it or looks away."""
+        return np.where(np.arange(keys) == self.place, _GOES_ON, 1.0)
 
     def end(self) -> None:
         self.place, self.looks = None, 0

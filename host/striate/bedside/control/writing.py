@@ -130,7 +130,8 @@ class Writing:
             self._choice, self._probabilities = choice, ()
             lit = np.isin(np.arange(len(page.keys)), self._lit())
             purpose: Purpose = "choose" if armed is None else "confirm"
-            prior, purpose = (page.prior, purpose) if self.board == "awake" else (1.0, "wake")
+            resting = self._streak.prior(len(page.keys))
+            prior, purpose = (page.prior, purpose) if self.board == "awake" else (resting, "wake")
             away = self._last.outcome == "idle"
             self.selector.begin(lit * prior, purpose, away=away, stakes=self._stakes())
         pause_s, self._pause_s = self._pause_s, RETRY_S

@@ -2,17 +2,20 @@
 
     python -m tests.benchmarks.safety_rules [WORD]
 
-It works on a copy of the host. With WORD, only the rules whose names hold it are tried.
+It works on a copy of the tree, on Linux. With WORD, only the rules whose names hold it are tried.
 """
 
+import multiprocessing
 import os
+import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from tests.host.bedside.ward import first_use
+import pytest
+
+from tests.command import LIBRARIES
 
 ROOT = Path(__file__).parents[2]
 WRITING, STATES = "bedside/control/writing.py", "bedside/control/states.py"
@@ -130,40 +133,116 @@ RULES = [
      "tracking/test_calling.py on_purpose"),
     ("a restart keeps standby and night", "bedside/console.py", "self._periods.resume(state)",
      "pass", "bedside/test_carer.py a_restart"),
+    ("HELP at rest", "bedside/control/resting.py", "n: HELP for", "n: BLANK for",
+     "bedside/test_care.py help_takes_two"),
+    ("looks at rest are short", SELECTOR, "pace = pace.at_rest()", "pass",
+     "bedside/test_care.py short_at_rest"),
+    ("HELP with a cursor", "tracking/cursor.py", "self.call.start()", "pass",
+     "tracking/test_calling.py held_on_help"),
+    ("HELP in snake", "tracking/snake/app.py", "cursor.call.start()", "pass",
+     "tracking/test_calling.py in_snake"),
+    ("a covered window is noticed", "display/window.py", "seen and bool", "bool",
+     "display/test_exposure.py openbox-window"),
+    ("the window comes forward", "bedside/foreground.py", "self._window.come_forward()", "pass",
+     "bedside/test_care.py hidden_window"),
+    ("a smaller window is not cropped", "display/window.py",
+     "self._renderer.size_px = max(1, width), max(1, height)", "pass",
+     "display/test_exposure.py none-full"),
+    ("an empty profile starts", "bedside/last_good.py", "except _FAILURES", "except ()",
+     "bedside/test_profile.py starts_unattended"),
+    ("more than 30 phrases", "bedside/writing/phrasebook.py", "PHRASES = 1000", "PHRASES = 30",
+     "bedside/test_profile.py long_list"),
+    ("phrases in a code page", "bedside/profile.py", ", fallback=code_page", "",
+     "bedside/test_profile.py cp1252"),
+    ("a failing command in a call", "bedside/control/status.py",
+     " or faults.message(Fault.ALARM)", "", "bedside/test_care.py shown_during_a_call"),
+    ("the command is checked at the start", "bedside/flow.py",
+     "console.voice.siren.check_command()", "pass", "bedside/test_flow.py has_gone"),
+    ("no is named only if it ends a call", WRITING, " and self._has_no()", "",
+     "bedside/test_care.py names_no"),
+    ("sounds keep their speed", "guardian/mixer.py", "FLOAT32, 1, RATE_HZ\n",
+     "FLOAT32, 1, RATE_HZ // 4\n", "guardian/test_mixer.py heard_whole"),
+    ("the relay opens again", "../../docs/alarm.md", " && gpioset gpiochip0 17=0", "",
+     "guardian/test_relay.py 12"),
+    ("the relay on release 13", "../../docs/alarm.md", "-c gpiochip0 -t 2s,0",
+     "--mode=time --sec=2 gpiochip0", "guardian/test_relay.py 13"),
+    ("Piper for the service", "../../docs/pi.md", "--data-dir /var/lib/striate/voices",
+     "--data-dir /home/pi/.local/share/striate/voices", "bedside/test_speech.py pis_service"),
+    ("Windows' newer voices", "bedside/sound/speech.py", "Speech_OneCore", "Speech",
+     "bedside/test_speech.py newer_voices"),
+    ("a fault's alarm is shown", "bedside/care.py", "if Call.ALARMING in state", "if False",
+     "bedside/test_care.py faults_alarm"),
+    ("a fault's alarm is transcribed", "bedside/control/controller.py",
+     'Transcribe("alarm", "no way to select")', "None", "bedside/test_care.py faults_alarm"),
+    ("the night is dark", WRITING, "asleep and not state.wants_carer", "False",
+     "bedside/test_care.py night_is_dark"),
+    ("a touch answers", "bedside/console.py", '[*keys, "banner", "enter"]', "keys",
+     "bedside/test_carer.py touch_answers"),
+    ("a pause drops no frames", "bedside/console.py", "dropped=0, interrupted=True", "dropped=60",
+     "bedside/test_carer.py touch_answers"),
+    ("Esc goes back", "bedside/console.py", "if self._escapable:", "if False:",
+     "bedside/test_carer.py never_quits"),
+    ("yes and no on compact", "bedside/boards/folding.py", "in _ROOM_FOR_ANSWERS", "in ()",
+     "bedside/test_styles.py compact_shows"),
+    ("only the cue has a red frame", "bedside/writing/styles.py", "(WHITE, _CALLING)", "(WHITE,)",
+     "bedside/test_styles.py like_the_cues"),
+    ("just over 3 Hz", "display/photosensitivity.py", " + 1) // 2", ") // 2",
+     "display/test_photosensitivity.py only_if_rate"),
 ]  # fmt: skip
+
+
+def _pytest(copy, arguments):
+    folders = [str(copy / part) for part in ("", "host", "edge", "protocol")]
+    sys.path[:0], sys.dont_write_bytecode = folders, True
+    os.environ["PYTHONPATH"] = os.pathsep.join([*folders, str(ROOT / "native")])
+    os.chdir(copy)
+    for name in [name for name in sys.modules if name.partition(".")[0] == "tests"]:
+        del sys.modules[name]
+    os.dup2(os.open(copy / "printed", os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 1)
+    sys.exit(pytest.main(["-qx", "--tb=line", "-p", "no:xdist", *arguments]))
+
+
+def outcome(copy, tests):
+    """pytest's last lines, from a process forked with the libraries and nothing of Striate."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([name for name in LIBRARIES if not name.startswith("striate")])
+    files, words = zip(*map(str.split, tests), strict=True)
+    arguments = [*{f"tests/host/{file}" for file in files}, "-k", " or ".join(words)]
+    (process := context.Process(target=_pytest, args=(copy, arguments))).start()
+    process.join()
+    return (copy / "printed").read_text()[-2000:]
 
 
 def noticed(copy, file, text, off, test):
     path = copy / "host" / "striate" / file
     source = path.read_text("utf-8")
     assert text in source, f"{file} has no {text!r}"
-    name, word = test.split()
-    command = [sys.executable, "-B", "-m", "pytest", "-qx", f"tests/host/{name}", "-k", word]
-    found = os.pathsep.join(str(copy / folder) for folder in ("host", "protocol"))
-    environment, printed = os.environ | {"PYTHONPATH": found}, []
-    for version in source.replace(text, off, 1), source:
-        path.write_text(version, "utf-8")
-        done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
-        printed.append(done.stdout)
-    assert done.returncode == 0, f"{test} fails with the rule on"
-    return "1 failed" in printed[0]
+    shutil.copy2(path, copy / "original")
+    path.write_text(source.replace(text, off, 1), "utf-8")
+    printed = outcome(copy, [test])
+    (copy / "original").replace(path)
+    return "1 failed" in printed
 
 
-def main():
-    missed = 0
+def main(words):
+    from tests.host.bedside.ward import first_use
+
+    rules, missed = [r for r in RULES if any(word in r[0] for word in words or [""])], 0
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder)
-        for part in "host", "protocol":
+        for part in "host", "edge", "protocol", "tests", "docs":
             shutil.copytree(ROOT / part, copy / part)
+        shutil.copy(ROOT / "pyproject.toml", copy)
         if "STRIATE_CALIBRATED" not in os.environ:
             first_use(copy)
             os.environ["STRIATE_CALIBRATED"] = str(copy / "home")
-        for rule, *change in RULES:
-            if any(word in rule for word in sys.argv[1:] or [""]):
-                missed += not (failed := noticed(copy, *change))
-                print(f"{rule}: {'its test fails' if failed else 'NOT NOTICED'}", flush=True)
+        printed = outcome(copy, [rule[-1] for rule in rules])
+        assert not re.search(r"\d+ (failed|error)", printed), f"with the rules on:\n{printed}"
+        for rule, *change in rules:
+            missed += not (failed := noticed(copy, *change))
+            print(f"{rule}: {'its test fails' if failed else 'NOT NOTICED'}", flush=True)
     sys.exit(missed)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

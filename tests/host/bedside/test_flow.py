@@ -166,6 +166,11 @@ def test_a_full_disk_at_the_start_is_reported_and_stops_nothing(ward, monkeypatc
     assert ward.run(script, unattended=True, changes={"shift_s": 2.0}).summary.seconds > 0
 
 
+def test_an_alarm_command_that_has_gone_is_named_at_the_start(ward, tmp_path):
+    changes = {"alarm_command": (str(tmp_path / "relay"),)}
+    ward.run(lambda ward: ward.until("relay is missing"), False, unattended=True, changes=changes)
+
+
 def test_unattended_a_newer_profile_is_shown_and_heard(ward):
     def script(ward):
         yield from ward.until("upgrade it")

@@ -10,6 +10,7 @@ from striate.display.frame import GREEN
 from striate.selection import Selector
 from striate.selection.pace import Pace
 from striate.simulation.traits import Condition
+from tests.host.bedside.scripted import key
 from tests.host.bedside.test_spelling_loop import alone
 from tests.host.bedside.ward import LETTERS, WAKE_KEY
 
@@ -40,13 +41,17 @@ def test_after_the_latency_jumps_by_a_frame_one_key_may_be_wrong_and_help_is_rea
     def script(ward):
         yield from ward.select("a")
         ward.patient.participant.condition = Condition(latency_shift_s=late_s)
-        ward.look(LETTERS.index(Key(Action.CHARACTER, "m")))
-        yield from ward.until(lambda: len(ward.selected) == 2)
-        if ward.selected[-1].text != "m":
-            yield from ward.select(Action.UNDO)
-        for what in Action.YES, "k", Action.HELP:
-            yield from ward.select(what)
-        assert ward.voice.ringing
+        wrong = 0
+        for wanted in map(key, ("m", Action.YES, "k", Action.HELP)):
+            count = len(ward.selected)
+            ward.look(LETTERS.index(wanted))
+            yield from ward.until(lambda count=count: len(ward.selected) > count)
+            if ward.selected[-1] != wanted:
+                wrong += 1
+                yield from ward.select(Action.UNDO)
+                yield from ward.select(wanted.text or wanted.action)
+        assert wrong <= 1
+        yield from ward.until(lambda: ward.voice.ringing, 1)
 
     assert alone(ward, script).voice.heard[0] == "Yes"
 

@@ -94,7 +94,7 @@ def main(person, blocks):
         bed.controller.fire(Event.DAWN)
         unmeant += (own := bed.stare(60))
         print(
-            f"{person} {seed}: {np.round(days[-1])} s, night {np.round(nights[-1])} s, {own} unmeant",
+            f"{seed}: {np.round(days[-1])} s, night {np.round(nights[-1])} s, {own} unmeant",
             flush=True,
         )
     print(

@@ -262,7 +262,7 @@ def test_a_weak_second_look_at_rest_is_not_taken_for_a_look_away():
     bed.look(IDLE)
     bed.look(at(bed, Action.HELP))
     bed.controller.next_look()
-    assert bed.selector.probabilities.sum() >= 0.5
+    assert bed.selector.probabilities.sum() == pytest.approx(0.5)
     assert 0.4 < bed.selector.probabilities[at(bed, Action.HELP).key] < 0.5
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from striate.decoders import TrainSettings, tdca
+from striate.decoders import TrainSettings, tdca, train
 from striate.decoders.classic import prepare_responses
 from striate.decoders.shifts import with_shifted_codes
 from striate.evaluation import evaluate, score_trials, shuffled
@@ -48,11 +48,18 @@ def test_one_calibrated_target_against_sixteen_shifts(eeg):
 
 
 def test_the_dynamic_window_beats_the_best_fixed_ones(eeg):
-    found = recordings(eeg, "jfpm12")
-    fixed = [mean("itr_bpm", found, TrainSettings("tdca", window_s=w)) for w in (0.4, 0.5, 0.6)]
-    assert mean("itr_bpm", found, TrainSettings("tdca", window_s=1, stopping="dynamic")) > max(
-        fixed
-    )
+    """On the last two blocks: its training holds out blocks too, which makes more folds slow."""
+
+    def itr_bpm(**options):
+        rates = []
+        for recording in recordings(eeg, "jfpm12"):
+            late = recording.blocks >= recording.blocks.max() - 1
+            model = train(recording.select(~late), TrainSettings("tdca", **options))
+            rates.append(score_trials(model, recording.select(late)).itr_bpm)
+        return np.mean(rates)
+
+    fixed = [itr_bpm(window_s=window_s) for window_s in (0.4, 0.5, 0.6)]
+    assert itr_bpm(window_s=1, stopping="dynamic") > max(fixed)
 
 
 def test_tdca_decides_as_metabci_does(eeg):

@@ -12,7 +12,7 @@ PLATFORMS := linux-x86_64 linux-aarch64 win-amd64 macos-arm64
 # The libraries are compiled as they are first imported, which is far fewer files than pip would do.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test lint bench fuzz wheels clean
+.PHONY: demo install test pytest lint bench fuzz wheels clean
 .PHONY: test-install test-lowest test-windows test-arm64-wheel test-usb test-arm64 test-standalone
 
 demo: install
@@ -20,7 +20,9 @@ demo: install
 
 install: .venv/installed
 
-test: lint
+test: lint pytest
+
+pytest: .venv/test-tools
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile
 
 lint: .venv/test-tools

@@ -1,13 +1,25 @@
+from functools import cache
+
 import pytest
 
 from striate.simulation import Participant, simulate_recording
 from striate.tracking.stimulus import tracking_paradigm
 from striate.tracking.training import train_tracking
+from striate_protocol.model import Model
 from tests.host.session.stage import Stage
+from tests.shared import built_once
 
 
+@cache
 def calibration(recipe, blocks):
     return simulate_recording(tracking_paradigm(recipe), Participant(person="strong"), blocks)
+
+
+def trained(tmp_path_factory, recipe, blocks):
+    def build(folder):
+        train_tracking(calibration(recipe, blocks), recipe).save(folder / "model")
+
+    return Model.load(built_once(tmp_path_factory, f"cursor-{recipe}", build) / "model")
 
 
 @pytest.fixture(scope="session")
@@ -16,13 +28,13 @@ def recording():
 
 
 @pytest.fixture(scope="session")
-def model(recording):
-    return train_tracking(recording)
+def model(tmp_path_factory):
+    return trained(tmp_path_factory, "default", 2)
 
 
 @pytest.fixture(scope="session")
-def paper_model():
-    return train_tracking(calibration("paper", 3), "paper")
+def paper_model(tmp_path_factory):
+    return trained(tmp_path_factory, "paper", 3)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from striate.display.display import Exposure
+from striate.display.display import Area, Exposure
 from striate_protocol.clock import request_fine_timers
 
 _CORE_VIDEO = "/System/Library/Frameworks/CoreVideo.framework/CoreVideo"
@@ -100,6 +100,13 @@ class X11(Desktop):
 
     def follow_size(self) -> None:
         self._x.follow_size()
+
+    def place(self) -> None:
+        """A window manager may have put a full screen on the main monitor, whichever was asked."""
+        super().place()
+        own = self._window.screen
+        if self._window.fullscreen and self._window.get_location() != (own.x, own.y):
+            self._x.move(Area(own.x, own.y, own.width, own.height))
 
 
 class Windows(Desktop):

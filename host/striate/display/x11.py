@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from ctypes import POINTER, byref, c_int, c_uint
+from ctypes import POINTER, byref, c_int, c_long, c_uint
 from typing import Any
 
 from pyglet.libs.x11 import xlib as _xlib
@@ -58,6 +58,7 @@ class XWindow:
     def come_forward(self) -> None:
         if self._unmanaged:
             self.step_aside()
+            self._keep_place(self._unmanaged)
             self._bypass_manager(False)
             self._unmanaged = None
             if self._window.fullscreen:
@@ -95,6 +96,20 @@ class XWindow:
         xlib.XMoveResizeWindow(self._server, self._own, *self._unmanaged or ())
         xlib.XMapRaised(self._server, self._own)
         xlib.XSync(self._server, False)
+
+    def move(self, area: Area) -> None:
+        self._unmanaged = area
+        self.come_forward()
+        self.step_back()
+
+    def _keep_place(self, area: Area) -> None:
+        """Or the window manager would place it anew, perhaps on another monitor."""
+        hints = xlib.XSizeHints()
+        xlib.XGetWMNormalHints(self._server, self._own, byref(hints), byref(c_long()))
+        hints.flags |= xlib.USPosition | xlib.PWinGravity
+        hints.x, hints.y, hints.win_gravity = area.left, area.top, xlib.StaticGravity
+        xlib.XSetWMNormalHints(self._server, self._own, byref(hints))
+        xlib.XMoveResizeWindow(self._server, self._own, *area)
 
     def _bypass_manager(self, bypass: bool) -> None:
         wanted = xlib.XSetWindowAttributes(override_redirect=bypass)

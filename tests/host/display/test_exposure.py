@@ -63,6 +63,12 @@ try:
     comes_back("unfocused", lambda now: not now.focused)
     run("xdotool", "windowminimize" if managed else "windowunmap", own)
     comes_back("minimised", lambda now: not now.seen)
+    area = display.area()
+    display.step_aside()
+    assert display.exposure() == (False, False) or not managed
+    display.hover()
+    comes_back("hovering", lambda now: now.seen and not (managed and now.focused))
+    until("its own place", lambda: display.area() == area)
     if not (managed and full):
         if not managed:  # as when the screen's resolution has shrunk
             run("xdotool", "windowsize", "--sync", own, 1920, 1080)

@@ -24,7 +24,7 @@ A thinner flicker gives less response than the decoder expects, and passes for a
 
 _REST_LUMINANCE = 0.4
 """Both black and white text can be read on it."""
-_GAP_DEG = 0.2
+_GAP_DEG = 0.06
 _KEY_DEG, _KEY_PITCH_DEG = (4.2, 2.9), (38.7, 3.42)
 _WAKE_KEY = REGIONS + 3
 

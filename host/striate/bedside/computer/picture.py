@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image as Pillow
-from PIL import ImageChops
 
 from striate.bedside.computer.board import COLUMNS, DEPTH, PICTURE_DEG, REGIONS, ROWS
 from striate.bedside.computer.pointer import DesktopPage
@@ -17,8 +16,8 @@ from striate.display.frame import AMBER, BLACK, BLUE, MUTED, RED, WHITE, Colour
 
 _MOST_INK = 0.15
 """The share of a region's flicker that its text and edges may cover, as a label does of a key's."""
-_INK_LEVELS = 96
-"""What differs from its region's background by so many grey levels is opaque."""
+_LEAST_RANGE = 96
+"""Of grey levels to an opaque ink, so that white on an almost white background is none."""
 _WIDEST_PX = 2048
 _ARM_DEG = 0.3, 1.3
 
@@ -41,29 +40,35 @@ def desktop_shapes(page: DesktopPage, px_per_deg: float, flickering: bool) -> It
 
 @lru_cache(maxsize=2)
 def _image(shot: Screenshot, view: View, cell_px: tuple[int, int], depth: float) -> Image:
-    """The flicker's light is added to a dimmed picture, and what stands out covers both."""
     size_px = COLUMNS * cell_px[0], ROWS * cell_px[1]
     left, top = view.left - shot.area.left, view.top - shot.area.top
     x, y = int(np.floor(left)), int(np.floor(top))
     part = shot.image.crop((x, y, x + int(view.width) + 2, y + int(view.height) + 2))
     box = left - x, top - y, left - x + view.width, top - y + view.height
     picture = part.resize(size_px, Pillow.Resampling.BICUBIC, box)
-    ink = Pillow.fromarray(_ink(picture, cell_px)) if depth else Pillow.new("L", size_px, 255)
-    shares = ink.point([round(255 * (1 - depth) + depth * level) for level in range(256)])
-    dimmed = ImageChops.multiply(picture, shares.convert("RGB"))
-    dimmed.putalpha(ink)
-    return Image(np.asarray(dimmed), (0, 0), PICTURE_DEG, premultiplied=True)
+    pixels = (
+        _over_flicker(picture, cell_px, depth) if depth else np.asarray(picture.convert("RGBA"))
+    )
+    return Image(pixels, (0, 0), PICTURE_DEG, premultiplied=True)
 
 
-def _ink(picture: Pillow.Image, cell_px: tuple[int, int]) -> NDArray[np.uint8]:
-    """(rows, columns) opacity."""
-    grey = np.asarray(picture.convert("L"), np.float32)
-    cells = grey.reshape(ROWS, cell_px[1], COLUMNS, cell_px[0])
-    background = np.median(cells[:, ::4, :, ::4], axis=(1, 3), keepdims=True)
-    ink = np.minimum(np.abs(cells - background) / _INK_LEVELS, 1)
-    ink *= 255 * _MOST_INK / np.maximum(ink.mean(axis=(1, 3), keepdims=True), _MOST_INK)
-    opacity: NDArray[np.uint8] = ink.astype(np.uint8).reshape(grey.shape)
-    return opacity
+def _over_flicker(
+    picture: Pillow.Image, cell_px: tuple[int, int], depth: float
+) -> NDArray[np.uint8]:
+    """(rows, columns, 4) premultiplied. The flicker takes the place of each region's background.
+
+    A pixel is split into that background and the thinnest ink that explains the rest of it.
+    """
+    colours = np.array([np.asarray(band) for band in picture.split()], np.float32)
+    colours = colours.reshape(3, ROWS, cell_px[1], COLUMNS, cell_px[0])
+    background = np.median(colours[:, :, ::8, :, ::8], axis=(2, 4), keepdims=True)
+    darker, lighter = (1 / np.maximum(own, _LEAST_RANGE) for own in (background, 255 - background))
+    apart = colours - background
+    opacity = np.maximum(apart * lighter, apart * -darker).max(axis=0)
+    kept = _MOST_INK / np.maximum(opacity.mean(axis=(1, 3), keepdims=True), _MOST_INK)
+    light = (1 - depth) * colours + depth * kept * (apart + opacity * background)
+    bands = (own.clip(0, 255).astype(np.uint8) for own in (*light, 255 * kept * opacity))
+    return np.stack(list(bands), axis=-1).reshape(picture.height, picture.width, 4)
 
 
 def _cross(view: View, place: Pixel, colour: Colour) -> Iterator[Shape]:

@@ -33,7 +33,7 @@ def test_a_failed_electrode_voids_its_trial_and_comes_back_after_ten_good_second
     found = []
     for now_s, faulty in (0, ["Oz"]), (2, ["Oz"]), (11, []), (13, []):
         console.host_ns, decoder.faulty_channels.return_value = now_s * 10**9, faulty
-        outcome = supervisor._hear(Mock(outcome="selected", window_s=1.0), [])
+        outcome = supervisor._hear(supervisor.selector, Mock(outcome="selected", window_s=1.0), [])
         found.append((outcome, len(decoder.left_out)))
     assert found == [("void", 1), ("selected", 1), ("selected", 1), ("selected", 0)]
 

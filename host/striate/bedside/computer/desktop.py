@@ -45,13 +45,11 @@ def monitors() -> list[Area]:
 
 def carry_out(request: DesktopRequest, area: Area, hands: Input) -> Screenshot | None:
     """`area` is the monitor that the person works on."""
-    with mss.MSS() as screens, ExitStack() as typed:
+    with mss.MSS() as screens:
         if seen := request.seen:
             now = _settled(screens, area)
             if any(_has_changed(seen, now, at) for at in (request.at, request.start) if at):
                 return replace(now, refused=True)
-        if request.text:
-            typed.enter_context(hands.typing(request.text))
         _operate(request, hands)
         if not request.wants_picture:
             return None
@@ -69,6 +67,8 @@ def _operate(request: DesktopRequest, hands: Input) -> None:
             for down in (True, False) * (1 + (request.action is Action.DOUBLE_CLICK)):
                 hands.button(button, down)
                 time.sleep(_STEP_S)
+        case Action.SEND:
+            hands.type(request.text)
         case Action.DROP if request.start and request.at:
             _drag(request.start, request.at, hands)
         case Action.SCROLL_UP | Action.SCROLL_DOWN:

@@ -3,7 +3,6 @@
 import ctypes
 import os
 import sys
-from contextlib import AbstractContextManager
 from typing import Literal, Protocol
 
 from striate.bedside.computer.requests import Pixel
@@ -32,8 +31,7 @@ class Input(Protocol):
 
     def key(self, name: KeyName, down: bool) -> None: ...
 
-    def typing(self, text: str) -> AbstractContextManager[None]:
-        """Types it on entry. Leave the block only once the other program has had time to read."""
+    def type(self, text: str) -> None: ...
 
     def escaped(self) -> bool:
         """Whether Esc was pressed since the last call, in whichever window. It does not wait."""

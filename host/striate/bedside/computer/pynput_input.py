@@ -1,8 +1,5 @@
 """The mouse and the keyboard of Windows and macOS."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from pynput import keyboard, mouse
 
 from striate.bedside.computer.inputs import Button, KeyName
@@ -28,10 +25,8 @@ class PynputInput:
     def key(self, name: KeyName, down: bool) -> None:
         self._keyboard.touch(name if len(name) == 1 else keyboard.Key[name], down)
 
-    @contextmanager
-    def typing(self, text: str) -> Iterator[None]:
+    def type(self, text: str) -> None:
         self._keyboard.type(text)
-        yield
 
     def escaped(self) -> bool:
         before, self._reported = self._reported, self._escapes

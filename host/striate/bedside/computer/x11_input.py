@@ -2,15 +2,15 @@
 
 import struct
 import time
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 
-from Xlib import XK, X
+from Xlib import XK, X, Xatom
 from Xlib.display import Display
 from Xlib.ext import xinput
 
 from striate.bedside.computer.inputs import Button, KeyName
 from striate.bedside.computer.requests import ComputerError, Pixel
+from striate.bedside.computer.spare_keys import Pair, remapped, runs
 
 _BUTTONS = {"left": 1, "right": 3}
 _WHEEL_UP, _WHEEL_DOWN = 4, 5
@@ -23,8 +23,6 @@ _OTHER_LAYOUT = 3 << 13
 _REMAP_S = 0.4
 """Before a key gets another character, for programs to read what it typed; and after, for them to
 learn of the change."""
-_MOST_RUNS = 15
-_TOO_VARIED = "the keyboard has too few spare keys for this text: undo, and type it in parts"
 
 
 class X11Input:
@@ -33,6 +31,8 @@ class X11Input:
         self._server, self._listening = Display(), Display()
         if not all(map(self._server.has_extension, ("XTEST", xinput.extname))):
             raise ComputerError("the X server lacks XTEST or XInput: turn these extensions on")
+        self._root = self._server.screen().root
+        self._lent = self._server.intern_atom("_STRIATE_LENT_KEYS")
         # From version 2.1 on, raw keys come even while a menu has grabbed the keyboard.
         opcode = self._listening.display.get_extension_major(xinput.extname)
         xinput.XIQueryVersion(
@@ -56,38 +56,27 @@ class X11Input:
         code = self._server.keysym_to_keycode(_KEYSYMS[name])
         self._send(X.KeyPress if down else X.KeyRelease, detail=code)
 
-    @contextmanager
-    def typing(self, text: str) -> Iterator[None]:
-        """A character that the keyboard lacks is put on a spare key for the time."""
+    def type(self, text: str) -> None:
+        """A character that the keyboard lacks is put on a spare key, and left there for the next
+        time, since every change keeps the window manager busy.
+        """
         server, info = self._server, self._server.display.info
-        first, state = info.min_keycode, server.screen().root.query_pointer().mask
-        rows = dict(
-            enumerate(server.get_keyboard_mapping(first, info.max_keycode - first + 1), first)
-        )
-        spare = [code for code, row in rows.items() if not any(row)]
-        own = {row[shift]: (code, shift) for shift in (1, 0) for code, row in rows.items()}
+        first, state = info.min_keycode, self._root.query_pointer().mask
+        mapping = server.get_keyboard_mapping(first, info.max_keycode - first + 1)
+        rows, noted = dict(enumerate(mapping, first)), self._lent_keys()
+        spare = {c: (row[0], row[1]) for c, row in rows.items() if c in noted or not any(row)}
+        own = _places({code: row for code, row in rows.items() if code not in spare})
         if state & _OTHER_LAYOUT:
             own = {XK.XK_Return: own[XK.XK_Return]}
         caps_lock = [(server.keysym_to_keycode(XK.XK_Caps_Lock), 0)] * bool(state & X.LockMask)
-        runs, lent = _runs(list(map(_keysym, text)), own, 2 * len(spare)), set[int]()
-        try:
-            for keysyms in runs:
-                time.sleep(_REMAP_S * bool(lent))
-                keys, lacking = own.copy(), sorted(set(keysyms) - set(own))
-                for code, start in zip(spare, range(0, len(lacking), 2), strict=False):
-                    pair = (lacking[start : start + 2] * 2)[:2]
-                    server.change_keyboard_mapping(code, [pair])
-                    keys |= {pair[1]: (code, 1), pair[0]: (code, 0)}
-                    lent.add(code)
-                server.sync()
-                time.sleep(_REMAP_S * bool(lacking))
-                for code, shift in *caps_lock, *map(keys.__getitem__, keysyms), *caps_lock:
-                    self._tap(code, shift)
-            yield
-        finally:
-            for code in lent:
-                server.change_keyboard_mapping(code, [(X.NoSymbol, X.NoSymbol)])
-            server.sync()
+        for number, keysyms in enumerate(runs(list(map(_keysym, text)), own, 2 * len(spare))):
+            if changes := remapped(spare, set(keysyms) - set(own)):
+                time.sleep(_REMAP_S * bool(number))
+                self._lend(changes)
+                time.sleep(_REMAP_S)
+            keys = _places(spare := spare | changes) | own
+            for code, shift in *caps_lock, *map(keys.__getitem__, keysyms), *caps_lock:
+                self._tap(code, shift)
 
     def escaped(self) -> bool:
         events = [self._listening.next_event() for _ in range(self._listening.pending_events())]
@@ -96,8 +85,21 @@ class X11Input:
         return self._listening.keysym_to_keycode(XK.XK_Escape) in codes
 
     def close(self) -> None:
+        self._lend(dict.fromkeys(self._lent_keys(), (X.NoSymbol, X.NoSymbol)))
+        self._root.delete_property(self._lent)
         self._server.close()
         self._listening.close()
+
+    def _lent_keys(self) -> list[int]:
+        noted = self._root.get_full_property(self._lent, Xatom.CARDINAL)
+        return list(noted.value) if noted else []
+
+    def _lend(self, pairs: Mapping[int, Pair]) -> None:
+        """The server keeps a note of them, so that they are found again after a crash."""
+        self._root.change_property(self._lent, Xatom.CARDINAL, 32, [*{*self._lent_keys(), *pairs}])
+        for code, pair in pairs.items():
+            self._server.change_keyboard_mapping(code, [pair])
+        self._server.sync()
 
     def _tap(self, code: int, shift: int) -> None:
         """In one message, since a key that is held while this thread waits would repeat."""
@@ -112,18 +114,9 @@ class X11Input:
         self._server.sync()
 
 
-def _runs(keysyms: list[int], own: Collection[int], room: int) -> list[list[int]]:
-    """Each has at most `room` different keysyms beside the keyboard's `own`."""
-    runs: list[list[int]] = [[]]
-    lacking: set[int] = set()
-    for keysym in keysyms:
-        if keysym not in own and len(lacking := lacking | {keysym}) > room:
-            runs.append([])
-            lacking = {keysym}
-        runs[-1].append(keysym)
-    if len(runs) > _MOST_RUNS or len(lacking) > room:
-        raise ComputerError(_TOO_VARIED)
-    return runs
+def _places(rows: Mapping[int, Sequence[int]]) -> dict[int, tuple[int, int]]:
+    """The key of each keysym, and whether it takes Shift."""
+    return {row[shift]: (code, shift) for shift in (1, 0) for code, row in rows.items()}
 
 
 def _keysym(character: str) -> int:

@@ -70,7 +70,7 @@ class TrialSupervisor:
         )
         if isinstance(self._decoder, ColdStart):  # it computes at length, so end the flicker first
             console.show(paint(None, None))
-        verdict = console.work(paint(None, None), partial(self._hear, decision, onsets))
+        verdict = console.work(paint(None, None), partial(self._hear, selector, decision, onsets))
         if verdict.reason and decision.outcome != "void":
             console.log("void", trial=decision.trial, reason=verdict.reason)
         console.log(
@@ -102,14 +102,14 @@ class TrialSupervisor:
                 if console.edge.health.link:
                     raise
 
-    def _hear(self, decision: Decision, onsets: list[Onset]) -> Verdict:
+    def _hear(self, selector: Selector, decision: Decision, onsets: list[Onset]) -> Verdict:
         # Also after a void trial: the engine voids every one while a flat channel is counted on.
         if (failed := self._exclude_faulty()) and decision.outcome != "void":
             reason = f"{', '.join(failed[:_MOST_NAMES])} failed"
             decision = Decision(decision.trial, None, "void", reason)
         seconds = self._decoder.on_edge.info.latency_s + decision.window_s
         look = self._monitor.look(onsets[0], seconds, NO_TARGET) if onsets else None
-        return self._console.controller.selector.hear(decision, look)
+        return selector.hear(decision, look)
 
     def _exclude_faulty(self) -> list[str]:
         """Leave a faulty electrode out at once, and take it back only once it has stayed good."""

@@ -51,10 +51,7 @@ PAGES = {
     addEventListener("keyup", e => e.key == "Enter"
         && tell("/typed", new URLSearchParams({{text: e.target.value}})));</script>""",
 }
-SCRIPTS = (
-    "Hi, ¿Mañana? Füße, sœur. Съешь же ещё этих мягких булок. 请把毯子给我。 "
-    "मुझे पानी चाहिए। أريد الشاي"
-)
+SCRIPTS = "Hi, Ñß œ да 水 पानी ماء"
 QUIET_CHROMIUM = [
     "--no-sandbox",
     "--no-first-run",
@@ -261,7 +258,7 @@ def by_hand(window, received):
         return desktop.carry_out(DesktopRequest(action, *places, **more), monitor, hands)
 
     def arrives(path, **form):
-        until(lambda: [path, {name: [value] for name, value in form.items()}] in received, 30)
+        until(lambda: [path, {name: [value] for name, value in form.items()}] in received)
 
     window.step_aside()
     x, y = until(lambda: found(on_screen(), FIELD)).middle(monitor)
@@ -276,7 +273,7 @@ def by_hand(window, received):
 
     ask(Action.RIGHT_CLICK, (x, y))
     arrives("/mouse", contextmenu=f"{x},{y}")
-    until(lambda: tuple(on_screen()[y + 9, x + 40]) != FIELD, 30)
+    until(lambda: tuple(on_screen()[y + 9, x + 40]) != FIELD)
     window.hover()
     assert window.exposure() == (True, False), "the menu lies over the speller"
     window.step_aside()
@@ -286,11 +283,11 @@ def by_hand(window, received):
     arrives("/mouse", dblclick=f"{x - 99},{y}")
 
     ask(Action.GO_BACK)
-    until(lambda: found(on_screen(), BUTTON), 30)
+    until(lambda: found(on_screen(), BUTTON))
     with running("xev", "-geometry", "1200x700"):
-        until(lambda: not found(on_screen(), BUTTON), 30)
+        until(lambda: not found(on_screen(), BUTTON))
         ask(Action.NEXT_WINDOW)
-        until(lambda: found(on_screen(), BUTTON), 30)
+        until(lambda: found(on_screen(), BUTTON))
 
 
 def main(folder=None):

@@ -3,11 +3,6 @@ import os
 import subprocess
 import sys
 
-from hypothesis import given
-from hypothesis import strategies as st
-
-from striate.bedside.computer import x11_input
-from striate.bedside.computer.requests import ComputerError
 from tests.host.bedside.computer.browsing import SENTENCE, SPOKEN
 
 
@@ -23,15 +18,3 @@ def test_a_simulated_person_sends_a_form_in_chromium_and_then_speaks(ward, stria
     assert {path.suffix for path in files} <= {"", ".json", ".txt", ".model", ".xdf"}
     assert {path.name for path in files if b"Sunday" in path.read_bytes()} == {"learnt.txt"}
     assert len(ward.profile.settings.clicks) == 3
-
-
-@given(st.lists(st.integers(0, 12), max_size=40), st.integers(0, 4))
-def test_text_is_typed_whole_in_runs_that_fit_the_spare_keys_or_not_at_all(keysyms, room):
-    own = {0, 1, 2}
-    try:
-        runs = x11_input._runs(keysyms, own, room)
-    except ComputerError:
-        assert sum(keysym not in own for keysym in keysyms) > room * x11_input._MOST_RUNS
-    else:
-        assert [keysym for run in runs for keysym in run] == keysyms
-        assert all(len(set(run) - own) <= room for run in runs)

@@ -18,11 +18,8 @@ ROWS, COLUMNS, SIDE_KEYS = 4, 6, 6
 REGIONS = ROWS * COLUMNS
 """They come first, in reading order. The left column of keys follows, and then the right."""
 PICTURE_DEG = 33.6, 18.9
-DEPTH = 0.8
-"""The brightest grey level of a region. The rest of the screen's range shows the picture.
-A thinner flicker gives less response than the decoder expects, and passes for a look away."""
 
-_REST_LUMINANCE = 0.4
+_REST_LUMINANCE = 0.5
 """Both black and white text can be read on it."""
 _GAP_DEG = 0.06
 _KEY_DEG, _KEY_PITCH_DEG = (4.2, 2.9), (38.7, 3.42)
@@ -31,14 +28,15 @@ _WAKE_KEY = REGIONS + 3
 
 @lru_cache(maxsize=4)
 def desktop_layout(board: Layout) -> Layout:
-    """In the light of the person's own board, whose flickers are dealt to it."""
+    """In the light of the person's own board, whose flickers are dealt to it.
+
+    Regions flicker as deeply as keys: a smaller response than the decoder expects passes for none.
+    """
     own, pitch_deg = board.paradigm, (PICTURE_DEG[0] / COLUMNS, PICTURE_DEG[1] / ROWS)
     sides = grid_centres(SIDE_KEYS, 2, _KEY_PITCH_DEG)
     centres = np.vstack([grid_centres(ROWS, COLUMNS, pitch_deg), sides[::2], sides[1::2]])
     sizes = [(pitch_deg[0] - _GAP_DEG, pitch_deg[1] - _GAP_DEG)] * REGIONS + [_KEY_DEG] * len(sides)
-    tints = np.ones((len(centres), 3))
-    tints[:REGIONS] = min(1.0, DEPTH / own.depth)
-    patches = Patches.rectangles(centres, sizes, tints=tints)
+    patches = Patches.rectangles(centres, sizes)
     places = enumerate(zip(centres.tolist(), sizes, strict=True))
     some, flicker = np.arange(len(centres)) % board.count, own.flicker
     paradigm = replace(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image as Pillow
 
-from striate.bedside.computer.board import COLUMNS, DEPTH, PICTURE_DEG, REGIONS, ROWS
+from striate.bedside.computer.board import COLUMNS, PICTURE_DEG, REGIONS, ROWS
 from striate.bedside.computer.pointer import DesktopPage
 from striate.bedside.computer.requests import Pixel, Screenshot
 from striate.bedside.computer.zoom import View
@@ -24,7 +24,7 @@ _ARM_DEG = 0.3, 1.3
 
 def desktop_shapes(page: DesktopPage, px_per_deg: float, flickering: bool) -> Iterator[Shape]:
     """To be drawn over the patches. While no region flickers, the picture is shown as it is."""
-    depth = min(DEPTH, page.layout.paradigm.depth) * flickering
+    depth = page.layout.paradigm.depth * flickering
     width_px = min(PICTURE_DEG[0] * px_per_deg, _WIDEST_PX)
     cell_px = round(width_px / COLUMNS), round(width_px * PICTURE_DEG[1] / PICTURE_DEG[0] / ROWS)
     yield _image(page.shot, page.view, cell_px, depth)
@@ -57,7 +57,8 @@ def _over_flicker(
 ) -> NDArray[np.uint8]:
     """(rows, columns, 4) premultiplied. The flicker takes the place of each region's background.
 
-    A pixel is split into that background and the thinnest ink that explains the rest of it.
+    A pixel is split into that background and the thinnest ink that explains the rest of it. What
+    a dim light leaves of the screen's range shows the picture itself.
     """
     colours = np.array([np.asarray(band) for band in picture.split()], np.float32)
     colours = colours.reshape(3, ROWS, cell_px[1], COLUMNS, cell_px[0])

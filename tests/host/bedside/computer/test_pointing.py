@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from PIL import ImageDraw
 
 from striate.bedside.boards.catalogue import load_layout
-from striate.bedside.computer.board import DEPTH, REGIONS, desktop_layout
+from striate.bedside.computer.board import REGIONS, desktop_layout
 from striate.bedside.computer.picture import desktop_shapes
 from striate.bedside.computer.pointer import Pointer
 from striate.bedside.computer.zoom import View
@@ -180,7 +180,7 @@ def test_the_regions_keep_to_the_persons_light(light):
     own = load_layout(light=light).paradigm
     regions = desktop_layout(load_layout(light=light)).paradigm
     assert type(regions.flicker) is type(own.flicker)
-    assert regions.depth * regions.patches.tints[:REGIONS].max() == min(own.depth, DEPTH)
+    assert regions.depth == own.depth
     assert (len(regions.patches.quads_deg) > 1000) == (light == "textured")
 
 

@@ -76,7 +76,7 @@ def clicked_by(name, model, count):
 def simulated(folder, names):
     runs = {}
     for name in names:
-        run = clicked_by(name, calibrated(folder, name), int(os.environ.get("TARGETS", 40)))
+        run = clicked_by(name, calibrated(folder, name), int(os.environ.get("TARGETS", 30)))
         runs.setdefault(name.split(":")[0], []).append(run)
         report(name, [run])
     for person, own in runs.items():

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from PIL import Image
 
@@ -9,7 +10,7 @@ from striate.bedside.boards.layout import Layout
 from striate.bedside.computer.pointer import DesktopPage
 from striate.bedside.computer.requests import DesktopRequest, Screenshot
 from striate.bedside.computer.zoom import View
-from striate.bedside.control import Controller, Event
+from striate.bedside.control import Call, Controller, Event
 from striate.bedside.control.outputs import Pressed, Say
 from striate.bedside.rehearsing.gaze import way_from_any_page
 from striate.bedside.rehearsing.writer import Person
@@ -67,14 +68,17 @@ class Clicker:
         self._composer, self._person, self._settings = composer, person, composer.settings
         self._shot = Screenshot(Image.new("RGB", MONITOR[2:], "white"), MONITOR)
         self._controller = Controller()
-        self._controller.begin(composer, selector, pointing=pointing)
+        self._begin = partial(self._controller.begin, composer, selector, pointing=pointing)
+        self._begin()
 
     def click(self, target: View) -> None:
         clicked, began_s = self.clicked, self.clicked.seconds
-        self._composer.cancel_aim()
         self._controller.show_desktop(self._shot)
-        while not self._look(target) and clicked.seconds - began_s < GIVE_UP_S:
-            pass
+        while not self._look(target):
+            if clicked.seconds - began_s >= GIVE_UP_S:
+                self._composer.leave_computer()
+                self._begin()
+                break
         clicked.times_s.append(min(clicked.seconds - began_s, GIVE_UP_S))
 
     def _look(self, target: View) -> bool:
@@ -89,7 +93,7 @@ class Clicker:
         clicked.void_looks += verdict.outcome == "void"
         self._composer.settings = self._settings  # a wrong "faster" must save no time
         if controller.state.wants_carer:
-            clicked.unmeant += 1
+            clicked.unmeant += Call.CALLING in controller.state
             controller.fire(Event.ANSWER)
         hits = clicked.hits
         for output in controller.outputs():

@@ -10,6 +10,7 @@ def test_a_simulated_person_sends_a_form_in_chromium_and_then_speaks(ward, stria
     server = ["xvfb-run", "-a", "-s", "-screen 0 1024x576x24 -nolisten tcp -noreset"]
     command = [*server, sys.executable, "-m", "tests.host.bedside.computer.browsing"]
     x11 = {**os.environ, "XDG_SESSION_TYPE": "x11", "WAYLAND_DISPLAY": ""}
+    before = set(ward.profile.folder.glob("recordings/*"))
     result = json.loads(subprocess.check_output(command, env=x11, timeout=290))
     assert result["received"] == [["/", {}], ["/write", {}], ["/sent", {"text": [SENTENCE]}]]
     assert (result["said"], result["tones"]) == ([SPOKEN], [])
@@ -18,3 +19,5 @@ def test_a_simulated_person_sends_a_form_in_chromium_and_then_speaks(ward, stria
     assert {path.suffix for path in files} <= {"", ".json", ".txt", ".model", ".xdf"}
     assert {path.name for path in files if b"Sunday" in path.read_bytes()} == {"learnt.txt"}
     assert len(ward.profile.settings.clicks) == 3
+    pieces = set(ward.profile.folder.glob("recordings/*")) - before
+    assert len(pieces) == 2, "no EEG is recorded at the computer"

@@ -6,16 +6,14 @@ from striate.bedside import pastimes
 from striate.bedside.control import Call
 from striate.bedside.writing.keys import Action
 from striate.paradigms.tracking import to_deg
-from striate.simulation import Participant, simulate_recording
 from striate.tracking import visit as visiting
 from striate.tracking.calling import HelpButton
 from striate.tracking.painting.studio import FIELD_PX
 from striate.tracking.snake import app, view
-from striate.tracking.stimulus import tracking_paradigm
-from striate.tracking.training import train_tracking
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
 from tests.host.bedside.computer.test_service import Room
+from tests.host.tracking.conftest import trained
 
 
 def enter(ward, action, text, gaze_px):
@@ -32,9 +30,8 @@ def enter(ward, action, text, gaze_px):
     ward.look(None)
 
 
-def test_painting_and_snake_are_entered_and_left_by_gaze(ward, monkeypatch):
-    recording = simulate_recording(tracking_paradigm("default"), Participant(person="strong"), 1)
-    model, signs, make = train_tracking(recording), [], app.HelpSign
+def test_painting_and_snake_are_entered_and_left_by_gaze(ward, monkeypatch, tmp_path_factory):
+    model, signs, make = trained(tmp_path_factory, "default", 2), [], app.HelpSign
     monkeypatch.setattr(
         app, "HelpSign", lambda game: signs.append((make(game), game)) or signs[-1][0]
     )

@@ -74,7 +74,7 @@ class PygletDisplay:
         if monitor:
             desktop.place()
         self._keys: list[str] = []
-        self._second = 0
+        self._second, self._aside = 0, False
         self._pointer_until_second: int | None = None
         self._frame = Frame()
         window.push_handlers(
@@ -108,6 +108,9 @@ class PygletDisplay:
         self._metronome = None if self.measured.locked else Metronome(clock, self.refresh_hz)
 
     def show(self, frame: Frame) -> Flip:
+        if self._aside:  # a driver may never finish the flip of a hidden window
+            self._clock.sleep_until(self._clock.now_ns() + round(NS_PER_S / self.refresh_hz))
+            return Flip(self._clock.now_ns())
         self._draw(frame)
         if self._metronome is None:
             return self._counter.count(self._flip(), frame.flickering)
@@ -131,6 +134,7 @@ class PygletDisplay:
         return Exposure(seen and bool(large.all()), focused)
 
     def come_forward(self) -> None:
+        self._aside = False
         self._desktop.come_forward()
 
     def step_back(self) -> None:
@@ -140,9 +144,11 @@ class PygletDisplay:
         return Area(*self._window.get_location(), *self._window.get_size())
 
     def step_aside(self) -> None:
+        self._aside = True
         self._desktop.step_aside()
 
     def hover(self) -> None:
+        self._aside = False
         self._desktop.hover()
 
     def screenshot(self) -> NDArray[np.uint8]:

@@ -65,6 +65,7 @@ try:
     comes_back("minimised", lambda now: not now.seen)
     area = display.area()
     display.step_aside()
+    assert display.show(frame).host_ns < display.show(frame).host_ns
     assert display.exposure() == (False, False) or not managed
     display.hover()
     comes_back("hovering", lambda now: now.seen and not (managed and now.focused))

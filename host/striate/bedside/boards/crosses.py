@@ -19,7 +19,8 @@ _BEST_FIRST = ("up", "down", "left", "right", "centre")
 """Up and down have room for a word, and lie twice as far apart as either and the centre."""
 _SHARED = slice(20, 28)
 """The flickers with a second key, which makes 48. Their first keys are letters, not commands."""
-_SPEAK_AT = 31
+_SPEAK_AT = 32
+"""Far from HELP, which is last, both on the screen and in frequency."""
 
 
 def places_on_crosses(paradigm: Paradigm) -> tuple[list[int], list[int]]:

@@ -89,7 +89,9 @@ def _rows(console: CarerConsole, profile: Profile) -> list[_Row]:
     flashing = tr("Over the limits for flashing light.")
     flashing = tr("Within the limits for flashing light.") if within else flashing
     ready = "" if profile.model_path.exists() else " " + tr("It is not calibrated yet.")
-    board = tr(BOARDS[keys]) if keys in BOARDS else tr("{n} keys", n=layout.count)
+    board = (
+        tr(BOARDS[keys]) if keys in BOARDS else tr("{n} keys", n=layout.count - len(layout.unused))
+    )
     quotas = sorted({*_QUOTAS_GB, now.quota_gb})
     spoken = list(dict.fromkeys([*console.aside(partial(voices, profile.language)), now.voice]))
     answers = tr("no"), tr("yes")

@@ -22,7 +22,8 @@ def show_board(layout: Layout, display: Display, language: Language) -> Keyboard
         .board()
         .keys
     )
-    status = view.status_line(f"{layout.name}: {layout.count} keys, {layout.light} light", MUTED)
+    count = layout.count - len(layout.unused)
+    status = view.status_line(f"{layout.name}: {count} keys, {layout.light} light", MUTED)
     shapes = *view.show_keys(keys), *view.message_bar(Draft()), status
     display.show(view.frame(round(_MOMENT_S * display.refresh_hz), extra=shapes))
     view.flicker_only(range(layout.count))

@@ -12,6 +12,7 @@ from striate.decoders.settings import LATENCY_S
 from striate.paradigms import Paradigm, ParadigmError, load_paradigm
 from striate.paradigms.description import parse_spec
 from striate.paradigms.noise import POOL, noise_codes
+from striate.paradigms.paradigm import OVERRUN_S
 from striate.stimulus import Codes
 from striate.tailoring.response import ResponseFunction, step_shares
 
@@ -41,7 +42,8 @@ def anneal(paradigm: Paradigm, group: Sequence[ResponseFunction], window_s: floa
         raise ParadigmError(
             f"the window is {window_s:g} s: it must be {_WINDOWS_S[0]:g} to {_WINDOWS_S[1]:g} s"
         )
-    steps = np.arange(max(1, round(window_s * codes.rate_hz)))
+    # The first waves come sooner than the latency, so steps shown after the window still reach it.
+    steps = np.arange(round((window_s + OVERRUN_S) * codes.rate_hz))
     metric = _metric(group, steps, codes.rate_hz, window_s)
     pool = noise_codes(POOL, parse_spec(paradigm.spec).get("seed", 0), codes.luminance.shape[1])
     points, before = (each.take(steps, 1, mode="wrap") @ metric for each in (pool, codes.luminance))

@@ -33,7 +33,7 @@ class Parameters(NamedTuple):
 def fit(series: Floats, labels: Ints, graph: Graph, *, embedding: bool = True) -> Dsgat:
     """Train on (trials, blocks, steps) scores. Without `embedding` that layer stays at 1."""
     trials, _, steps = series.shape
-    inputs = gather(series.astype(np.float32), graph.slots)
+    inputs = np.ascontiguousarray(gather(series, graph.slots), np.float32)
     random = np.random.default_rng(0)
     parameters = _initial(graph.slots.shape[1], steps, random)
     optimiser = _Adam(parameters, frozen=0 if embedding else 1)

@@ -15,6 +15,7 @@ _COMMANDS = {
     "Set up": ("doctor", "pair", "timing-test", "preview"),
     "Calibrate and train": ("calibrate", "train", "tailor", "anneal"),
     "Study": ("info", "evaluate", "rehearse", "replay", "report", "search", "export", "bench"),
+    "The papers": ("reproduce",),
 }
 
 

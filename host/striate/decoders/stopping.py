@@ -34,7 +34,8 @@ def fit_rule(held_out: Scored, settings: TrainSettings) -> Rule:
     sound = held_out.select(np.flatnonzero(np.isfinite(held_out.scores).all(axis=(1, 2))))
     gazing = sound.select(np.flatnonzero(sound.labels != NO_TARGET))
     if settings.stopping == "dynamic":
-        return Rule(thresholds=dynamic_margins(gazing, paper=settings.recipe == "paper"))
+        trials = gazing.scores, gazing.labels, gazing.windows_s
+        return Rule(thresholds=dynamic_margins(*trials, paper=settings.recipe == "paper"))
     gains = _gains(gazing)
     idle = None
     if settings.idle:
@@ -46,22 +47,25 @@ def fit_rule(held_out: Scored, settings: TrainSettings) -> Rule:
     return Rule(gains, Probabilities(idle), thresholds)
 
 
-def dynamic_margins(held_out: Scored, *, paper: bool = False) -> Floats:
+def dynamic_margins(
+    scores: Floats, labels: Ints, windows_s: Floats, *, paper: bool = False
+) -> Floats:
     """(looks,) the lead over the second score at which to answer, for the best ITR (Ming et al.).
 
-    The margin falls with the square of the window, and the last look always answers.
+    `scores` is (trials, looks, targets), held out. The margin falls with the square of the window,
+    and the last look always answers.
     """
-    ranked = np.sort(held_out.scores, axis=-1)
+    ranked = np.sort(scores, axis=-1)
     leads = ranked[..., -1] - ranked[..., -2]
-    right = held_out.scores.argmax(axis=-1) == held_out.labels[:, None]
-    shape = np.append((_LOOK_S / held_out.windows_s[:-1]) ** 2, 0)
+    right = scores.argmax(axis=-1) == labels[:, None]
+    shape = np.append((_LOOK_S / windows_s[:-1]) ** 2, 0)
     steps = _PAPER_STEPS if paper else _STEPS
     rates = np.empty(len(steps))
     for index, step in enumerate(steps):
         look = _first(leads >= step * shape)
         accuracy = right[np.arange(len(look)), look].mean()
-        seconds = held_out.windows_s[look].mean() + GAZE_SHIFT_S
-        rates[index] = itr_bpm(held_out.targets, accuracy, seconds)
+        seconds = windows_s[look].mean() + GAZE_SHIFT_S
+        rates[index] = itr_bpm(scores.shape[-1], accuracy, seconds)
     if not paper:  # a calibration has few trials, and its sharpest peak is often luck
         rates = ndimage.gaussian_filter1d(rates, 2, mode="nearest")
     margins: Floats = steps[len(steps) - 1 - rates[::-1].argmax()] * shape

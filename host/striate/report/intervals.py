@@ -1,6 +1,5 @@
 """95% confidence intervals on accuracies."""
 
-import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -11,12 +10,20 @@ def of_trials(accuracy: float, trials: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
+def of_mean(values: pd.Series) -> tuple[float, float]:
+    """Student's interval for the mean over two people or more."""
+    half = stats.t.ppf(0.975, len(values) - 1) * values.sem()
+    return float(values.mean() - half), float(values.mean() + half)
+
+
+def of_group(accuracies: pd.Series, trials: int) -> tuple[float, float]:
+    """For one person, their own interval. For a group, Student's for the mean over people, or that
+    of all their trials together where it is wider, as when everyone scores the same."""
+    ends = of_trials(accuracies.mean(), trials) + (
+        of_mean(accuracies) if len(accuracies) > 1 else ()
+    )
+    return max(0.0, min(ends)), min(1.0, max(ends))
+
+
 def in_words(rows: pd.DataFrame) -> str:
-    """For one row, its own interval. For a group, Student's for the mean over people, or that of
-    all their trials together where it is wider, as when everyone scores the same."""
-    accuracy = rows["accuracy"]
-    low, high = of_trials(accuracy.mean(), int(rows["trials"].sum()))
-    if len(rows) > 1:
-        half = stats.t.ppf(0.975, len(rows) - 1) * accuracy.sem()
-        low, high = min(low, accuracy.mean() - half), max(high, accuracy.mean() + half)
-    return "{:.0%} to {:.0%}".format(*np.clip([low, high], 0, 1))
+    return "{:.0%} to {:.0%}".format(*of_group(rows["accuracy"], int(rows["trials"].sum())))

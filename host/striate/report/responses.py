@@ -1,7 +1,7 @@
 """What one person's EEG itself shows, as rows."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -28,8 +28,8 @@ _RESPONSE_DELAY_S = 0.1
 _SHORT_WINDOW_S = 0.3
 
 
-def responses(recording: Recording, settings: TrainSettings) -> Rows:
-    """All that is measured on the EEG itself, with no decoder."""
+def responses(recording: Recording, settings: TrainSettings, only: Collection[str] = ()) -> Rows:
+    """All that is measured on the EEG itself, with no decoder; or `only` these tables."""
     places = place_names(recording)
     parts: dict[str, Callable[[Trials], _Table]] = {
         "topography": lambda trials: _topography(trials, places),
@@ -41,6 +41,7 @@ def responses(recording: Recording, settings: TrainSettings) -> Rows:
         "response_function": lambda _: _response_function(recording),
         "linearity": lambda trials: _linearity(trials, recording),
     }
+    parts = {name: parts[name] for name in only or parts}
     try:
         trials = whole_responses(recording, settings.latency_s)
     except TrainingError as error:

@@ -1,10 +1,12 @@
 """From findings to the page and its folder of CSV files."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
+
+import pandas as pd
 
 from striate.analysis.errors import UnsupportedError
 from striate.decoders.windows import eeg_used_s
@@ -75,7 +77,12 @@ def write_report(findings: Findings, path: Path, command: str = "") -> Page:
     """`command` is the command line that asked for it, to be shown on the page."""
     _add_columns(findings)
     page = replace(_page(findings), command=command, settings=_settings(findings))
-    frames = findings.tables.frames
+    write_page(page, findings.tables.frames, path)
+    return page
+
+
+def write_page(page: Page, frames: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """The page, and beside it the tables that its sections name."""
     names = [
         name for section in page.sections.values() for name in section.tables if name in frames
     ]
@@ -90,7 +97,6 @@ def write_report(findings: Findings, path: Path, command: str = "") -> Page:
     for name, content in files.items():
         write_atomically(folder / f"{name}.csv", content)
     write_atomically(path, render(page, files).encode(errors="replace"))
-    return page
 
 
 def _add_columns(findings: Findings) -> None:

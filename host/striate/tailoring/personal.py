@@ -82,17 +82,21 @@ def tailored_model(
     recording: Recording, choice: Choice, settings: TrainSettings | None = None
 ) -> Model:
     """Trained on the calibration's trials of the chosen targets, for the chosen paradigm."""
-    paradigm = choice.paradigm(recording)
-    kept = recording.select(np.isin(recording.labels, [*choice.targets, NO_TARGET]))
-    renumbered = np.searchsorted(choice.targets, kept.labels)
-    smaller = replace(
+    smaller = narrowed(recording, choice.targets, choice.paradigm(recording))
+    return train(smaller, replace(settings or TrainSettings(), window_s=choice.window_s))
+
+
+def narrowed(recording: Recording, targets: Ints, paradigm: Paradigm) -> Recording:
+    """The trials of these targets, in rising order, as if recorded on the smaller `paradigm`."""
+    kept = recording.select(np.isin(recording.labels, [*targets, NO_TARGET]))
+    renumbered = np.searchsorted(targets, kept.labels)
+    return replace(
         kept,
         labels=np.where(kept.labels == NO_TARGET, NO_TARGET, renumbered),
         stimulus=paradigm.stimulus(recording.refresh_hz or _USUAL_REFRESH_HZ),
         paradigm=paradigm.spec,
         target_labels=paradigm.labels,
     )
-    return train(smaller, replace(settings or TrainSettings(), window_s=choice.window_s))
 
 
 def _calibrated(recording: Recording) -> Paradigm:

@@ -32,9 +32,9 @@ def subsets(paradigm: Paradigm, scores: Floats, labels: Ints) -> Iterator[Subset
     """
     own_labels = "labels" in parse_spec(paradigm.spec)
     if paradigm.crosses and not own_labels:
-        yield from _combinations(paradigm)
+        yield from combinations_of_crosses(paradigm)
     elif paradigm.name == "noise160" and len(paradigm.targets) > _PERSONAL_CODES and not own_labels:
-        yield _personal_codes(paradigm, scores, labels)
+        yield personal_codes(paradigm, scores, labels)
     else:
         yield Subset(np.arange(len(paradigm.targets)), {})
 
@@ -53,7 +53,7 @@ def accuracies(scores: Floats, labels: Ints, members: Bools) -> Floats:
     return shares
 
 
-def _combinations(paradigm: Paradigm) -> Iterator[Subset]:
+def combinations_of_crosses(paradigm: Paradigm) -> Iterator[Subset]:
     places = np.array([target.place for target in paradigm.targets])
     shown, names = np.unique(places).tolist(), list(CROSSES)
     for size in range(1, len(shown) + 1):
@@ -63,7 +63,7 @@ def _combinations(paradigm: Paradigm) -> Iterator[Subset]:
             yield Subset(targets, {"paradigm": name, "crosses": [names[place] for place in kept]})
 
 
-def _personal_codes(paradigm: Paradigm, scores: Floats, labels: Ints) -> Subset:
+def personal_codes(paradigm: Paradigm, scores: Floats, labels: Ints) -> Subset:
     """The most accurate of 10,000 random draws (Shi et al.).
 
     The keys stay in their cells. Moved together, they would have other neighbours than those that

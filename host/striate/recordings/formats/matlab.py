@@ -1,6 +1,7 @@
-"""MATLAB files of any version: the layouts of three public SSVEP sets, or else plain arrays.
+"""MATLAB files of any version: the layouts of four public SSVEP sets, or else plain arrays.
 
 Benchmark: Wang, Chen, Gao, Gao 2017. BETA: Liu et al. 2020. 12 targets: Nakanishi et al. 2015.
+200 targets: Ming et al.
 """
 
 import struct
@@ -13,13 +14,14 @@ from typing import Any
 import numpy as np
 
 from striate.arrays import Floats
+from striate.paradigms import load_paradigm
 from striate.recordings.contents import Contents
 from striate.recordings.errors import RecordingError, damaged, parsing
 from striate.recordings.formats import matrices
 from striate.recordings.limits import check_unpacked
 from striate.recordings.options import ReadOptions
 from striate.recordings.recording import Recording
-from striate.stimulus import Sinusoids
+from striate.stimulus import Sinusoids, Stimulus
 
 _QUIK_CAP = (
     "Fp1 Fpz Fp2 AF3 AF4 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FC5 FC3 FC1 FCz FC2 FC4 FC6 FT8 T7 C5 C3 "
@@ -52,6 +54,8 @@ def _public_set(variables: dict[str, Any], arrays: matrices.Arrays) -> Contents 
         and ("suppl_info" in data or 40 in tensor.shape[2:])
     ):
         return Contents.of("BETA .mat", _beta(tensor, data.get("suppl_info")))
+    if (fusion := _tensor(variables.get("data250Hz"))) is not None:
+        return Contents.of("200-target .mat", _two_hundred(fusion))
     if matrices.has_labelled_trials(arrays):
         return None
     if tensor is not None and tensor.shape[2] == 40:
@@ -155,11 +159,27 @@ def _twelve(eeg: Floats) -> Recording:
     return _recording(eeg.transpose(1, 3, 0, 2), 256.0, _TWELVE_CAP.split(), stimulus, 38, after)
 
 
+def _two_hundred(data: Floats) -> Recording:
+    """(channels, samples, targets, blocks) from the onset of 0.5 s of flicker.
+
+    A flicker's targets are right, down, left, up and centre. The channels have no names.
+    """
+    if data.shape[2] != 200:
+        raise RecordingError(
+            f"`data250Hz` has shape {data.shape}, and not 200 targets on its third axis: give a "
+            "file of the offline experiment"
+        )
+    board, after = load_paradigm("fusion200"), max(0, data.shape[1] - 125)
+    found = _recording(data.transpose(0, 3, 2, 1), 250.0, (), board.stimulus(240), 0, after)
+    labels = found.labels // 5 * 5 + (found.labels + 1) % 5
+    return replace(found, labels=labels, paradigm=board.spec, refresh_hz=240.0)
+
+
 def _recording(
     epochs: Floats,
     rate_hz: float,
     names: Sequence[str],
-    stimulus: Sinusoids,
+    stimulus: Stimulus,
     before: int,
     after: int,
 ) -> Recording:

@@ -1,0 +1,1 @@
+"""The five papers' experiments, run on matched simulated groups or on their own recordings."""

@@ -9,7 +9,7 @@ from striate.paradigms.tracking import STAGE_TWO
 from striate.report import charts
 from striate.report.page import Picture
 from striate.report.tables import Rows, Tables
-from striate.reproduction.measuring import RECIPES, figure, live
+from striate.reproduction.measuring import RECIPES, figure, figures_of, live
 from striate.reproduction.paper import Matching, Ordering, Paper, Result, Step, Unit
 from striate.reproduction.subjects import Session, Simulated, Subject
 from striate.tracking.cursor import Cursor
@@ -84,9 +84,10 @@ def first_steps(subject: Subject) -> Rows:
 def _paths(tables: Tables) -> list[Picture]:
     if "reaches" not in tables:
         return []
-    person, own = next(iter(tables["reaches"].groupby("person", sort=False)))
+    ranked = figures_of(tables, f"{_FIXED}: Fitts ITR")["value"].sort_values().index
+    own = tables["reaches"][tables["reaches"]["person"] == ranked[len(ranked) // 2]]
     reaches = [msgspec.json.decode(text, type=Reach) for text in own["reach"]]
-    caption = f"The paper's recipe for {person}, as in its figure 4. A dashed path is a miss."
+    caption = "The middle person with the paper's recipe, as in its figure 4. Misses are dashed."
     return [charts.picture(reaches_figure(reaches), caption)]
 
 

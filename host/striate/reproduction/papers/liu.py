@@ -76,6 +76,8 @@ PAPER = Paper(
     if_low="The simulated attention. It always lies on one point of the L, and the right block "
     "always leads, so a network has little to add. The paper's gained most for people whose block "
     "was often mistaken.",
+    if_high="The simulated attention. The paper expected the staggered layout's fewer neighbours "
+    "to help, as they do here, and thinks that it confused its people. Ours are never confused.",
     plots=[
         Plot(
             "How soon the block is found, as in the paper's figure 8.",

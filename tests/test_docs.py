@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "protocol/SPEC.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "protocol/SPEC.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def anchors(page):

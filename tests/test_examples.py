@@ -135,7 +135,7 @@ def test_every_import_that_the_first_release_taught_still_works():
     from striate.outlet import Click, Motion, Selection, listen, publishing
     from striate.tracking.opening import CursorSettings, open_cursor
 
-    page = (PAGES[0].parent / "docs/python-api.md").read_text("utf-8")
+    page = (PAGES[0].parent / "docs/reference/python-api.md").read_text("utf-8")
     for public in (
         Adapter, outlook, BoardSettings, DisplaySettings, Text, Classifier, Click, Motion,
         Selection, listen, publishing, CursorSettings, open_cursor,

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Install Striate as a service on Raspberry Pi OS or Debian. See docs/pi.md.
+# Install Striate as a service on Raspberry Pi OS or Debian. See docs/tutorials/pi.md.
 set -euo pipefail
 umask 022
 

@@ -1,7 +1,7 @@
 """Striate, a visual brain-computer interface.
 
-docs/python-api.md says what is public. Each name here is imported when first used, so that the
-command line starts at once.
+docs/reference/python-api.md says what is public. Each name here is imported when first used,
+so that the command line starts at once.
 """
 
 from importlib import import_module

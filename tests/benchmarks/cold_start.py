@@ -1,4 +1,4 @@
-"""The figures of docs/cold-start.md.
+"""The figures of docs/reference/cold-start.md.
 
 python -m tests.benchmarks.cold_start people EEG_FOLDER [PATTERN ...]
 python -m tests.benchmarks.cold_start idle EEG_FOLDER [PATTERN ...]

@@ -8,7 +8,7 @@ import striate
 
 
 def test_every_public_name_is_there_and_documented(pytestconfig):
-    page = (pytestconfig.rootpath / "docs/python-api.md").read_text()
+    page = (pytestconfig.rootpath / "docs/reference/python-api.md").read_text()
     for name in striate.__all__:
         assert getattr(striate, name).__name__ == name
         assert f"`{name}" in page
@@ -17,7 +17,7 @@ def test_every_public_name_is_there_and_documented(pytestconfig):
 
 
 def test_the_manuals_examples_run(pytestconfig, tmp_path):
-    page = (pytestconfig.rootpath / "docs/python-api.md").read_text()
+    page = (pytestconfig.rootpath / "docs/reference/python-api.md").read_text()
     program = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True

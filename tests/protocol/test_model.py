@@ -24,7 +24,7 @@ def model():
 
 
 def sealed(arrays, info, version=1):
-    """A file written as docs/model-file.md says, with none of Striate's code."""
+    """A file written as docs/reference/model-file.md says, with none of Striate's code."""
     envelope = json.dumps({"sha256": "0" * 64, "format": version, "info": info})
     content = safetensors.numpy.save(arrays, {"striate": envelope})
     return content.replace(b"0" * 64, hashlib.sha256(content).hexdigest().encode(), 1)

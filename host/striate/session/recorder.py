@@ -1,4 +1,4 @@
-"""Appends a run to its file (docs/run-file.md) from a thread, so no frame waits for the disk."""
+"""Appends a run to its file (docs/reference/run-file.md) from a thread: no frame waits for it."""
 
 import contextlib
 import errno

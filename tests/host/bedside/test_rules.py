@@ -1,4 +1,4 @@
-"""The rules of docs/keyboard.md that the other tests pass over."""
+"""The rules of docs/reference/keyboard.md that the other tests pass over."""
 
 from types import SimpleNamespace
 from unittest.mock import Mock

@@ -102,7 +102,7 @@ def test_macos_is_asked_for_a_voice_of_the_language(program, monkeypatch):
 
 def test_the_manual_puts_piper_where_the_pis_service_finds_it(pytestconfig, tmp_path, monkeypatch):
     """Its places are made under `tmp_path`. The service has systemd's PATH, and sees no home."""
-    page = (pytestconfig.rootpath / "docs" / "pi.md").read_text("utf-8")
+    page = (pytestconfig.rootpath / "docs/tutorials/pi.md").read_text("utf-8")
     unit = (pytestconfig.rootpath / "edge" / "deploy" / "striate-speller.service").read_text()
     ((target, link),) = re.findall(r"ln -s /(\S+) /(\S*piper\S*)", page)
     ((user, folder, voice),) = re.findall(r"sudo -u (\w+) .*--data-dir /(\S+) (\S+)", page)

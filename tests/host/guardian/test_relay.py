@@ -37,7 +37,7 @@ def test_on_each_release_one_closes_the_relay_for_two_seconds_and_leaves_it_open
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("RELEASE", release)
     monkeypatch.setenv("PIN", str(pin := tmp_path / "pin"))
-    page = (pytestconfig.rootpath / "docs" / "alarm.md").read_text("utf-8")
+    page = (pytestconfig.rootpath / "docs/carers/alarm.md").read_text("utf-8")
     lines = re.findall(r'--alarm-command "(.*gpioset.*)"', page)
     faults = [sounds.run([*siren.parse_command(line)], 60) for line in lines]
     assert faults.count("") == 1, faults

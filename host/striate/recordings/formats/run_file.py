@@ -1,4 +1,4 @@
-"""The XDF file that a live run is recorded to (docs/run-file.md), read even if it was cut off."""
+"""The XDF file of a live run (docs/reference/run-file.md), read even if it was cut off."""
 
 import io
 from dataclasses import dataclass

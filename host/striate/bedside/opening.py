@@ -32,8 +32,12 @@ def spell_at_bedside(
     tell: Callable[[str], None] = lambda _: None,
     hooks: Hooks | None = None,
     worker: Executor | None = None,
+    guarded: bool = True,
 ) -> Summary:
-    """Without `display` nothing is drawn. With `sounds` they are saved there and not played."""
+    """Without `display` nothing is drawn. With `sounds` they are saved there and not played.
+
+    Unless `guarded`, no guardian raises the alarm if this program dies.
+    """
     profiles = Profiles(options.folder)
     if display and person.board is None and _uses_photodiode(profiles, options.profile):
         display = replace(display, photodiode=True)
@@ -55,7 +59,9 @@ def spell_at_bedside(
         worker = worker or Worker()
         console = stack.enter_context(closing(CarerConsole(screen, person, voice, worker, tell)))
 
-        def guardian(profile: Profile) -> Guardian:
+        def guardian(profile: Profile) -> Guardian | None:
+            if not guarded:
+                return None
             # systemd restarts its services itself.
             again = options.arguments if "NOTIFY_SOCKET" not in os.environ else ()
             flags = ["--unattended", "--restarted", "--profile", profile.name]

@@ -32,6 +32,9 @@ ParadigmFlag = Annotated[
 RecordFlag = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The new XDF file to record the run to.")
 ]
+SoundsFlag = Annotated[
+    Path | None, typer.Option(metavar="FOLDER", help="Save speech and alarms, and play none.")
+]
 LslFlag = Annotated[
     bool, typer.Option("--lsl", help="Publish velocities, clicks and selections on LSL.")
 ]

@@ -55,21 +55,23 @@ def print_progress(spelling: "Spelling") -> None:
     note(f"  {spelling.seconds:5.1f} s  {spelling.typed[-60:]}")
 
 
+def spelling_figures(spelling: "Spelling", kernel: str, simulated: bool) -> dict[str, object]:
+    return {
+        "typed": spelling.typed,
+        "accuracy": spelling.accuracy,
+        "itr_bpm": spelling.itr_bpm,
+        "targets": spelling.targets,
+        "kernel": kernel,
+        "simulated": simulated,
+        "selections": len(spelling.selected),
+        "unanswered": spelling.unanswered,
+        "seconds": spelling.seconds,
+    }
+
+
 def print_spelling(spelling: "Spelling", kernel: str, simulated: bool, as_json: bool) -> None:
     if as_json:
-        print_json(
-            {
-                "typed": spelling.typed,
-                "accuracy": spelling.accuracy,
-                "itr_bpm": spelling.itr_bpm,
-                "targets": spelling.targets,
-                "kernel": kernel,
-                "simulated": simulated,
-                "selections": len(spelling.selected),
-                "unanswered": spelling.unanswered,
-                "seconds": spelling.seconds,
-            }
-        )
+        print_json(spelling_figures(spelling, kernel, simulated))
         return
     say(f"Typed: {spelling.typed}")
     if spelling.accuracy is not None:

@@ -64,6 +64,8 @@ class SimulatedPatient(SimulatedPerson, Hooks):
         super().__init__(Participant(seed, person=person), virtual)
         self.seed, self.kind = seed, person
         self.wishes = deque(tidy(wish) if isinstance(wish, str) else wish for wish in wishes)
+        self.aim: int | None = None
+        """The key that they look at."""
         self._mending = ExitStack()
         self._worn_s = 0.0
         self._since_host_ns: int | None = None
@@ -121,6 +123,7 @@ class SimulatedPatient(SimulatedPerson, Hooks):
             self._since_host_ns, self._furthest = console.host_ns, len(turn.text) if turn else 0
         wish, waited_s = self.wishes[0], console.seconds_since(self._since_host_ns)
         if isinstance(wish, float):
+            self.aim = None
             self.participant.look_at(None)
             if waited_s >= wish:
                 self._next()
@@ -130,7 +133,8 @@ class SimulatedPatient(SimulatedPerson, Hooks):
                 f"the simulated participant got no further in {_PATIENCE_S:g} s: calibrate again"
             )
         layout = self.profile.layout
-        target = layout.paradigm.targets[self._key(wish, turn) if turn else layout.wake_key]
+        self.aim = self._key(wish, turn) if turn else layout.wake_key
+        target = layout.paradigm.targets[self.aim]
         self.participant.look_at(target.gaze_deg, target.attention_deg)
 
     def pressed(self, key: Key, turn: Turn) -> None:
@@ -166,11 +170,12 @@ def simulate_bedside(
     display: DisplaySettings | None,
     patient: SimulatedPatient,
     sounds: Path | None = None,
+    folder: str = PROFILES,
     **output: Any,
 ) -> Summary:
     """`spell_at_bedside`. Without `display` no sound is played either."""
     return spell_at_bedside(
-        replace(options, folder=PROFILES, fallback_profile="Simulated"),
+        replace(options, folder=folder, fallback_profile="Simulated"),
         display,
         patient,
         sounds=sounds or (None if display else data_folder("simulated-sounds")),

@@ -44,9 +44,13 @@ class Spelling:
     """All of the time: gaze shifts, flicker, the wait for answers, and unanswered trials."""
 
     @property
+    def wrong(self) -> int:
+        return sum(meant != got for meant, got in zip(self.intended, self.selected, strict=False))
+
+    @property
     def accuracy(self) -> float | None:
-        hits = [meant == got for meant, got in zip(self.intended, self.selected, strict=False)]
-        return sum(hits) / len(hits) if hits else None
+        known = min(len(self.intended), len(self.selected))
+        return (known - self.wrong) / known if known else None
 
     @property
     def itr_bpm(self) -> float | None:

@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from striate.display import BlindDisplay, Display, Flip, Frame, Text
+from striate.display import BlindDisplay, Display, Flip, Frame, Shape, Text
 from striate.display.frame import AMBER
 from striate_protocol.clock import NS_PER_S, Clock
 
@@ -39,12 +39,16 @@ class PacedMirrorDisplay(MirrorDisplay):
     """For a virtual clock: it goes no faster than real time, unless `hurried`."""
 
     hurried = False
+    marks: tuple[Shape, ...] = ()
+    """Drawn over a board, for the watcher alone."""
     _hurried_flickers = 0
     _drawn = Frame()
     _drawn_s = _due_s = 0.0
 
     def show(self, frame: Frame) -> Flip:
         now_s = time.monotonic()
+        if self.marks and frame.patches is not None:
+            frame = replace(frame, overlay=(*frame.overlay, *self.marks))
         stale = now_s - self._drawn_s > _REDRAW_S
         self._hurried_flickers = self._hurried_flickers + frame.flickering if self.hurried else 0
         if self._hurried_flickers > _SHOWN_FLICKER_S * self.refresh_hz:

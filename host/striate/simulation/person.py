@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from striate.device import BoardSettings, Device
-from striate.display import BlindDisplay, Display, DisplaySettings, Frame, open_display
+from striate.display import BlindDisplay, Display, DisplaySettings, Frame, Shape, open_display
 from striate.paradigms.patches import Point
 from striate.simulation.mirror import MirrorDisplay, PacedMirrorDisplay
 from striate.simulation.participant import Participant
@@ -59,6 +59,13 @@ class SimulatedPerson:
         if self._fed_host_ns is None or host_ns - self._fed_host_ns >= _FEED_EVERY_NS:
             self._fed_host_ns = host_ns
             device.send_test_signal(*self.participant.eeg_until(host_ns + _FEED_AHEAD_NS))
+
+    def show_watcher(self, shapes: tuple[Shape, ...]) -> None:
+        """From now on they lie over the board in a virtual run's window. The participant does
+        not see them.
+        """
+        if self._paced:
+            self._paced.marks = shapes
 
     def cue(self, gaze_deg: Point | None, attention_deg: Point | None = None) -> None:
         """Nobody need watch cued trials in real time."""

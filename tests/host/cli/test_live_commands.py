@@ -5,9 +5,9 @@ import pytest
 from striate_native import kernels
 
 
-def test_the_demo_runs_in_the_terminal_where_there_is_no_screen(striate, monkeypatch):
+def test_a_published_speller_runs_in_the_terminal_where_there_is_no_screen(striate, monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
-    result = striate("demo", "--text", "be well", "--person", "strong", "--json")
+    result = striate("demo", "--paradigm=jfpm40", "--text=be well", "--person=strong", "--json")
     assert (result["typed"], result["accuracy"], result["targets"]) == ("be well", 1, 40)
     assert result["simulated"] and result["kernel"] == kernels()[0] and result["itr_bpm"] > 0
 
@@ -51,7 +51,9 @@ def test_spelling_with_no_calibration(striate):
     ("arguments", "message"),
     [
         (["demo", "--paradigm", "jfpm4"], "choose from jfpm40"),
-        (["demo", "--text", "€"], "no key types '€'"),
+        (["demo", "--paradigm", "jfpm40", "--text", "€"], "no key types '€'"),
+        (["demo", "--paradigm", "jfpm40", "--sounds", "."], "does not speak"),
+        (["demo", "--headless", "--text", "日"], "no key for '日'"),
         (["calibrate"], "give --board"),
         (["calibrate", "--board", "cyton", "--headless"], "add --simulate"),
         (["calibrate", "--board", "cyton", "--board-option", "COM3"], "KEY=VALUE"),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from striate.cli.live_flags import Live, LslFlag, RecordFlag, takes_live
+from striate.cli.live_flags import Live, LslFlag, RecordFlag, SoundsFlag, takes_live
 from striate.cli.output import JsonFlag, note, print_json, say
 from striate.cli.spelling import spell_plainly
 from striate.guardian.siren import parse_command
@@ -95,9 +95,7 @@ def command(
     ] = None,
     restarted: Annotated[bool, typer.Option("--restarted", hidden=True)] = False,
     record: RecordFlag = None,
-    sounds: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Save speech and alarms, and play none.")
-    ] = None,
+    sounds: SoundsFlag = None,
     model: Annotated[Path | None, _plain("--model", "From `striate train`.", "FILE")] = None,
     paradigm: Annotated[str | None, _plain("--paradigm", "With no calibration.", "P")] = None,
     window: Annotated[

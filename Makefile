@@ -12,7 +12,7 @@ PLATFORMS := linux-x86_64 linux-aarch64 win-amd64 macos-arm64
 # The libraries are compiled as they are first imported, which is far fewer files than pip would do.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test pytest lint bench fuzz wheels clean
+.PHONY: demo install test pytest lint bench results docs fuzz wheels clean
 .PHONY: test-install test-lowest test-windows test-arm64-wheel test-usb test-arm64 test-standalone
 
 demo: install
@@ -33,6 +33,10 @@ lint: .venv/test-tools
 
 bench: .venv/test-tools
 	$(BIN)/striate bench
+
+# With no SECTIONS it only writes docs/results.md again, from the stored figures.
+results: .venv/test-tools
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.results $(SECTIONS)
 
 # The targets from here to `clean` are too slow for CI.
 fuzz: .venv/test-tools

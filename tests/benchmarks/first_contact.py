@@ -1,10 +1,4 @@
-"""How often the first-contact test's measures are right, on real EEG.
-
-python -m tests.benchmarks.first_contact $STRIATE_EEG
-"""
-
-import sys
-from pathlib import Path
+"""The first-contact test's measures, applied to real EEG."""
 
 import numpy as np
 
@@ -48,27 +42,3 @@ def alpha_rises(idle):
         [measures.alpha_rise(opened[a], closed[b], rate_hz) for a, b in pairs],
         [measures.alpha_rise(opened[a], opened[b], rate_hz) for a, b in pairs if a != b],
     )
-
-
-def tally(name, responses):
-    responses = list(responses)
-    seen, astray = sum(r.seen for r in responses), sum(r.out_of_step for r in responses)
-    snr_db = np.median([r.snr_db for r in responses])
-    print(
-        f"{name:18}{len(responses):5} tests of {responses[0].trials:2} trials: "
-        f"{seen:3} seen, {astray:3} out of step, {snr_db:5.1f} dB"
-    )
-
-
-if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    idle = dict(np.load(folder / "idle-cap.npz"))
-    tally("no flicker", without_flicker(idle, 1000))
-    for path in sorted([*folder.glob("jfpm12-*"), *folder.glob("cyton*")]):
-        tally(path.stem, with_flicker(dict(np.load(path))))
-    tally(
-        "dry32-s01",
-        with_flicker(dict(np.load(folder / "dry32-s01.npz")), [0, 6, 8, 12, 13, 14, 17]),
-    )
-    for name, rises in zip(("eyes closed", "eyes open"), alpha_rises(idle), strict=True):
-        print(f"alpha, {name}: rises {min(rises):.1f} to {max(rises):.1f} times")

@@ -1,13 +1,12 @@
-"""Onset error and what it costs: `python -m tests.benchmarks.timing [MINUTES]`.
+"""Onset error and what it costs: `python -m tests.benchmarks.timing`.
 
 The real host and edge run in virtual time, on the crystals, link and amplifier of
 tests/edge/world.py. Beside them is a marker sent over the same link and given to `insert_marker`.
-The second table plays real EEG from `$STRIATE_EEG` through that amplifier, and cross-validates TDCA
+The command plays real EEG from `$STRIATE_EEG` through that amplifier, and cross-validates TDCA
 on what the host received. Each method's constant offset is taken out, as calibration does.
 """
 
 import os
-import sys
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
@@ -53,20 +52,16 @@ def place(world, device, truths):
     return np.array([onset.sample for onset in onsets]), np.array(marked), events
 
 
-def errors(bunch_s, minutes):
-    world = World(Conditions(bunch_s=bunch_s))
+def errors(bunch_s, minutes, seed):
+    """For each method, its error about the constant part."""
+    world = World(Conditions(bunch_s=bunch_s), seed)
     rate_hz = world.board.rate_hz
     truths = (SETTLE_S + np.cumsum(world.rng.uniform(0.5, 1.5, 60 * minutes))) * rate_hz
     placed, marked, _ = place(world, world.device(), truths)
-    for name, found in ("Striate", placed), ("insert_marker", marked):
+    for name, found in ("Striate", placed), ("marker", marked):
         errors_ms = (found - truths) * 1000 / rate_hz
-        constant_ms = np.median(errors_ms)
-        print(
-            f"{bunch_s * 1000:3.0f} ms bunches, {name:13}: constant {constant_ms:7.2f} ms; "
-            f"about it 95th percentile {spread_ms(errors_ms):6.2f}, "
-            f"worst {np.abs(errors_ms - constant_ms).max():6.2f}",
-            flush=True,
-        )
+        worst_ms = np.abs(errors_ms - np.median(errors_ms)).max()
+        yield {"method": name, "p95_ms": spread_ms(errors_ms), "worst_ms": worst_ms}
 
 
 def disturbed(recording, bunch_s, seed):
@@ -100,8 +95,6 @@ def accuracies(name, window_s):
 ROW = "{:8} {:>6} {:>12} {:>15} {:>14} {:>16} {:>15}"
 
 if __name__ == "__main__":
-    for seconds in BUNCHES_S:
-        errors(seconds, int(sys.argv[1]) if sys.argv[1:] else 60)
     columns = [f"{name}, {s * 1000:.0f} ms" for s in BUNCHES_S for name in ("Striate", "marker")]
     print(ROW.format("", "window", "undisturbed", *columns))
     for case in WINDOWS_S.items():

@@ -1,8 +1,7 @@
-"""The two tracking recipes on the same simulated people, through an edge on the virtual clock.
+"""Simulated people at the cursor, through an edge on the virtual clock.
 
-    python -m tests.benchmarks.tracking [speed] [holding] [real-noise]
+    python -m tests.benchmarks.tracking [holding] [real-noise]
 
-speed: ten people do the fixed task with both recipes, and with a click.
 holding: the typical, strong and weak person fixate the cursor and then look away.
 real-noise: the same, with real EEG from $STRIATE_EEG in place of the simulated background.
 The decoder's constants were tuned on other people: seeds 10 to 13.
@@ -14,7 +13,6 @@ import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from statistics import fmean
 
 import numpy as np
 from scipy import signal
@@ -43,7 +41,6 @@ PEOPLE = {
     29: (2.3, 0.25, -15),
     30: (2.6, 0.3, 15),
 }
-TRIALS, PAPER_TRIALS = 20, 8
 AWAY_S = 120
 REAL_UV = 10
 """The files' scale is arbitrary; this is their rms from 2 to 45 Hz."""
@@ -83,23 +80,6 @@ def looking_away(model, participant):
 def report(name, figures):
     print(f"{name:34}", *(f"{key}={value:.3g}" for key, value in figures.items()), flush=True)
     return figures
-
-
-def speed():
-    rows = {}
-    for seed in PEOPLE:
-        paper, default = trained(person(seed, 0), "paper"), trained(person(seed, 0))
-        found = {
-            "paper": task(paper, person(seed, 1), "fixed", PAPER_TRIALS) | predictor_of(paper),
-            "default": task(default, person(seed, 1), "fixed", TRIALS) | predictor_of(default),
-            "default, click": task(default, person(seed, 2), "fixed", TRIALS, DWELL_S),
-        }
-        for name, figures in found.items():
-            rows.setdefault(name, []).append(report(f"{seed} {name}", figures))
-    for name, each in rows.items():
-        report(
-            f"mean {name}", {key: fmean(row[key] for row in each if key in row) for key in each[0]}
-        )
 
 
 def hold(name, model, visit):
@@ -145,6 +125,6 @@ def real_noise():
 
 
 if __name__ == "__main__":
-    studies = {"speed": speed, "holding": holding, "real-noise": real_noise}
+    studies = {"holding": holding, "real-noise": real_noise}
     for study in sys.argv[1:] or studies:
         studies[study]()

@@ -1,0 +1,42 @@
+"""Tables, and figures with their 95% intervals."""
+
+import pandas as pd
+
+from striate.report import intervals
+
+
+def table(headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def mean(values, digits=0, most=float("inf")):
+    """With Student's interval, cut off at zero. A single value has none."""
+    values = pd.Series(values, dtype=float).dropna()
+    if len(values) < 2:
+        return f"{values.mean():.{digits}f}" if len(values) else "none"
+    low, high = intervals.of_mean(values)
+    return f"{values.mean():.{digits}f} ({max(0, low):.{digits}f} to {min(most, high):.{digits}f})"
+
+
+def over_people(rows, column, digits=0):
+    """The interval is over the cases, or over the seeds if there is only one case."""
+    each = rows.groupby("case")[column].mean()
+    return mean(each if len(each) > 1 else rows[column], digits)
+
+
+def accuracy(rows):
+    """In percent, from a row for each recording with its `accuracy` and `trials`."""
+    if rows.empty:
+        return ""
+    low, high = intervals.of_group(rows["accuracy"], int(rows["trials"].sum()))
+    return f"{100 * rows['accuracy'].mean():.1f} ({100 * low:.0f} to {100 * high:.0f})"
+
+
+def share(rows, part, whole):
+    return f"{rows[part].sum():,.0f} of {rows[whole].sum():,.0f}"
+
+
+def span(values):
+    """Such as `3`, or `6 to 40`."""
+    return " to ".join(dict.fromkeys(f"{end:g}" for end in (min(values), max(values))))

@@ -163,10 +163,26 @@ class Profile:
                 self.keep_phrases(FIRST_PHRASES)
             self.keep(Settings())
         _refuse_newer(self._settings_path)
-        self.settings = self._files.read(self._settings_path, _read_settings) or Settings()
+        self.settings = self._settings_to_start() if mends else self._stored_settings()
         if not self._settings_path.exists():
             with suppress(OSError):
                 self.save()
+
+    def _stored_settings(self) -> Settings:
+        return self._files.read(self._settings_path, _read_settings) or Settings()
+
+    def _settings_to_start(self) -> Settings:
+        """A language that cannot be read gives way to the last good copy's, or else to English."""
+        path, stored = self._settings_path, None
+        with suppress(StriateError, OSError, ValueError):
+            stored = _read_settings(path)
+        if (usable := self._files.read(path, _read_usable_settings)) or stored is None:
+            return usable or Settings()
+        self.notes[path.name] = (
+            f"the language {stored.language[:40]!r} cannot be read, so English is used: give "
+            "--language its code or its file again"
+        )
+        return replace(stored, language="en", voice="")
 
     def check_models(self, settings: Settings) -> None:
         """Those of that board, before anybody asks whether they exist."""
@@ -383,6 +399,11 @@ def _refuse_newer(path: Path) -> None:
         raise ProfileError(
             f"{path} has format {version}, but this Striate reads {FORMAT}: upgrade it"
         )
+
+
+def _read_usable_settings(path: Path) -> Settings:
+    load_language((settings := _read_settings(path)).language)
+    return settings
 
 
 def _read_settings(path: Path) -> Settings:

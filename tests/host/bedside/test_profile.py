@@ -9,6 +9,7 @@ import pytest
 from striate.bedside import backup
 from striate.bedside.profile import Profile, ProfileError, Profiles, Settings
 from striate.bedside.writing.transcript import Transcript
+from tests.host.bedside.ward import WAKE_KEY
 
 NOON = datetime(2025, 3, 1, 12)
 
@@ -138,6 +139,28 @@ def test_with_damaged_files_it_starts_unattended_and_says_so(ward):
     ward.run(lambda ward: ward.until("last good copy"), unattended=True)
     assert not ward.voice.tones
     assert next(profile.folder.glob("transcripts/*")).read_text().count("last good copy") == 2
+
+
+def test_an_unknown_language_gives_way_to_the_last_good_one(tmp_path):
+    Profile(tmp_path).keep(Settings(language="de"))
+    (path := tmp_path / "profile.json").write_text(path.read_text().replace('"de"', '"deutsch"'))
+    assert not Profile(tmp_path).notes, "it can be backed up and restored as it is"
+    profile = Profile(tmp_path, mends=True)
+    assert profile.language.code == "de" and "no language 'deutsch'" in profile.notes[path.name]
+
+
+def test_with_their_language_gone_the_person_still_writes(ward):
+    def script(ward):
+        yield from ward.until("English is used")
+        ward.look(WAKE_KEY)
+        yield from ward.until("Look at a key")
+        yield from ward.select("h")
+
+    profile = ward.profile
+    profile.keep(replace(profile.settings, language="pt", voice="pt", contrast=0.8))
+    ward.run(script, eeg=False, unattended=True)
+    assert ward.profile.settings == replace(profile.settings, language="en", voice="")
+    assert '"pt"' in (profile.folder / "profile.json.damaged").read_text()
 
 
 def test_with_no_good_copy_an_unattended_start_calls_the_carer(ward):

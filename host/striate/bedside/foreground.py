@@ -44,7 +44,7 @@ class Foreground:
             self._due_s = self._aside_until_s = 0.0
             if window:
                 window.hover()
-                self._hovering = True
+                self._hovering = True  # `keep` has reset it, if this took over `ASIDE_S`
 
     def keep(self) -> None:
         """Call it after each frame that did not flicker."""

@@ -362,23 +362,24 @@ class Writing:
         news = "Resting" if resting else "The keyboard is ready"
         self.outputs.append(Log("rest", {"resting": resting}, news))
         self._state.fire(Event.REST if resting else Event.WAKE)
-        self._calm.end(self._state.now_s)
-        self._selected, self._pause_s = None, _SETTLE_S
         if self.at_computer:
             self._composer.cancel_aim()
             self.turn = self._composer.turn()
-        self._resting_keys = resting_keys(self._composer.layout, self.turn.board.keys)
         self._streak.end()
         wake = self._tr("Resting. To go on, keep looking at “{wake}”.", wake=self._tr("wake"))
         ready = self._composer.hint or self._tr("Look at a key to select it.")
-        self._tell(wake if resting else ready)
+        self._settle(wake if resting else ready)
 
     def _begin_anew(self, news: str) -> None:
-        """The screen shows something else than the last key led to, so the eyes need time."""
+        """The screen shows something else than the last key led to."""
         self.turn, self._probabilities = self._composer.turn(), ()
+        self._state.fire(Event.CANCEL)
+        self._settle(news)
+
+    def _settle(self, news: str) -> None:
+        """The board has changed, so the eyes need time."""
         self._selected, self._pause_s = None, _SETTLE_S
         self._resting_keys = resting_keys(self._composer.layout, self.turn.board.keys)
-        self._state.fire(Event.CANCEL)
         self._calm.end(self._state.now_s)
         self._tell(news)
 

@@ -3,7 +3,8 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
@@ -39,6 +40,28 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     for row in rows:
         table.add_row(*map(str, row))
     console().print(table)
+
+
+def print_files(
+    rows: Sequence[Mapping[str, Any]],
+    total: Mapping[str, Any],
+    columns: Mapping[str, tuple[str, str]],
+    remarks: Sequence[str],
+    as_json: bool,
+) -> None:
+    """A row for each file, and their total. `columns` gives a heading and a format by key."""
+    if as_json:
+        print_json({**total, "files": rows})
+        return
+    named = [(Path(row["file"]).name, row) for row in rows] + [("All", total)] * (len(rows) > 1)
+    print_table(
+        ["File", *(heading for heading, _ in columns.values())],
+        [
+            [name, *("" if row[k] is None else f.format(row[k]) for k, (_, f) in columns.items())]
+            for name, row in named
+        ],
+    )
+    say(" ".join(["Simulated EEG."] * total["simulated"] + list(remarks)))
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from striate.cli.output import print_json, print_table, say
+from striate.cli.output import print_files
 
 if TYPE_CHECKING:
     from striate.recordings import Recording
@@ -54,21 +54,11 @@ class SentenceRehearsal:
             "kernel": rows[0]["kernel"],
             "simulated": any(row["simulated"] for row in rows),
         }
-        if as_json:
-            print_json(total | {"files": rows})
-            return
-        named = [(Path(row["file"]).name, row) for row in rows] + [("All", total)] * (len(rows) > 1)
-        print_table(
-            ["File", *(heading for heading, _ in _COLUMNS.values())],
-            [[name, *(f.format(row[k]) for k, (_, f) in _COLUMNS.items())] for name, row in named],
-        )
+        remarks = [
+            f"That is {total['seconds'] / 60:.1f} minutes at the bedside's pace.",
+            "It assumes that the response to a flicker does not depend on which key shows it.",
+        ]
         if self._cold:
-            say(
-                f"While it learnt, {total['learning_right']} selections were right and "
-                f"{total['learning_wrong']} wrong."
-            )
-        say(
-            f"{'Simulated EEG. ' * total['simulated']}That is {total['seconds'] / 60:.1f} minutes "
-            "at the bedside's pace. It assumes that the response to a flicker does not depend on "
-            "which key shows it."
-        )
+            right, wrong = total["learning_right"], total["learning_wrong"]
+            remarks.insert(1, f"While it learnt, {right} selections were right and {wrong} wrong.")
+        print_files(rows, total, _COLUMNS, remarks, as_json)

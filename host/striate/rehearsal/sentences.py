@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,22 +16,20 @@ from striate.bedside.rehearsing.writer import RecordedPerson, Writer, Written
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keyboard import Keyboard
 from striate.decoders.cold import cold_start_for
-from striate.decoders.settings import LATENCY_S, TrainSettings
-from striate.device import Device
+from striate.decoders.settings import LATENCY_S
 from striate.language import ENGLISH, Language, Predictor, built_in_lexicon
 from striate.language.phrases import FIRST_PHRASES
 from striate.language.text import tidy
 from striate.recordings import Recording
-from striate.rehearsal.loop import Progress, first_model, split
+from striate.rehearsal.frozen import FrozenDecoder, dealer_for
+from striate.rehearsal.loop import Progress
 from striate.selection import Selector
-from striate.selection.dealing import Dealer
-from striate.session.players import EdgePlayer, EnginePlayer, Player
+from striate.session.players import Player
 from striate.textfile import read_text
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
 
 MOST_SENTENCES = 5000
-MOST_FLICKERS = 250
 _MOST_BYTES = 2**20
 
 
@@ -77,57 +76,35 @@ def rehearse_sentences(
     *,
     language: Language = ENGLISH,
     cold: bool = False,
-    model: Model | None = None,
     latency_s: float | None = None,
-    window_s: float | None = None,
-    device: Device | None = None,
-    seed: int = 0,
     progress: Progress = lambda done, total: None,
+    **options: Any,
 ) -> Sentences:
-    """The first blocks teach the decoder, and the others write. With `device`, in real time."""
-    TrainSettings(window_s=window_s, latency_s=latency_s or 0)  # refuses what is out of range
-    if not calibration_blocks and model is None:
-        raise StriateError(
-            "nothing learns while sentences are measured, so it takes --calibration-blocks of 1 "
-            "or more, or a --model"
-        )
-    first, later = split(recording, calibration_blocks)
-    player = EnginePlayer() if device is None else EdgePlayer(device, recording)
-    random, learning = np.random.default_rng(seed), None
-    if cold:
-        composer = Composer(new_keyboard(language), layout, Settings())
-        latency_s = LATENCY_S if latency_s is None else latency_s
-        model, learning = _learnt(first, latency_s, sentences, composer, player, random)
-    else:
-        model, learner = first_model(first, model, latency_s, window_s)
-        model = learner.model() if learner and learner.stale else model
-    player.load(model)
-    flickers = len(model.info.target_labels)
-    trials = Trials(trials_of(later, model.info, player, window_s), flickers, random)
-    selector = Selector(layout.count, None, later.rate_hz, dealer=dealer_for(layout, trials, seed))
-    selector.use(model)
-    writer = Writer(
-        Composer(new_keyboard(language), layout, Settings()),
-        selector,
-        RecordedPerson(trials.draw, layout),
+    """The first blocks teach the decoder, and the others write. `options` are `FrozenDecoder`'s."""
+    learning = None
+
+    def composer() -> Composer:
+        return Composer(new_keyboard(language), layout, Settings())
+
+    def by_writing(first: Recording, player: Player, random: np.random.Generator) -> Model:
+        nonlocal learning
+        late_s = LATENCY_S if latency_s is None else latency_s
+        model, learning = _learnt(first, late_s, sentences, composer(), player, random)
+        return model
+
+    teacher = by_writing if cold else None
+    decoder = FrozenDecoder(
+        recording, calibration_blocks, latency_s=latency_s, teacher=teacher, **options
     )
+    writer = Writer(composer(), decoder.selector(layout), decoder.person(layout))
     for done, sentence in enumerate(sentences):
         progress(done, len(sentences))
         writer.write(sentence)
     progress(len(sentences), len(sentences))
-    usable = int(trials.available.sum())
-    return Sentences(writer.written, learning, usable, player.kernel, model.info.notes)
-
-
-def dealer_for(layout: Layout, trials: Trials, seed: int) -> Dealer:
-    if not 2 <= (count := trials.available.sum()) <= MOST_FLICKERS:
-        raise StriateError(
-            f"these blocks have trials of {count} flickers, and writing takes 2 to "
-            f"{MOST_FLICKERS}: change --calibration-blocks, or give another recording"
-        )
-    dealer = Dealer(layout.paradigm.targets, len(trials.available), seed)
-    dealer.available = trials.available
-    return dealer
+    usable = int(decoder.trials.available.sum())
+    return Sentences(
+        writer.written, learning, usable, decoder.player.kernel, decoder.model.info.notes
+    )
 
 
 def _learnt(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from striate.cli.clicks import ClickRehearsal
-from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
+from striate.cli.output import JsonFlag, note, print_files, progress
 from striate.cli.reading import Reader, reads_recordings
 from striate.cli.sentences import SentenceRehearsal
 from striate_protocol.errors import StriateError
@@ -116,10 +116,11 @@ def command(
         task.report(rows, as_json)
         return
     total = _total(rows)
-    if as_json:
-        print_json(total | {"files": rows})
-    else:
-        _print(rows, total)
+    remarks = [
+        "Each look counts its window and 0.5 s.",
+        f"A false selection is one made in the {total['idle_looks']} looks at nothing.",
+    ]
+    print_files(rows, total, _COLUMNS, remarks, as_json)
 
 
 def _row(result: "Rehearsal") -> dict[str, Any]:
@@ -136,18 +137,3 @@ def _total(rows: list[dict[str, Any]]) -> dict[str, Any]:
         "kernel": rows[0]["kernel"],
         "simulated": any(row["simulated"] for row in rows),
     }
-
-
-def _print(rows: list[dict[str, Any]], total: dict[str, Any]) -> None:
-    named = [(Path(row["file"]).name, row) for row in rows] + [("All", total)] * (len(rows) > 1)
-    print_table(
-        ["File", *(heading for heading, _ in _COLUMNS.values())],
-        [
-            [name, *("" if row[k] is None else f.format(row[k]) for k, (_, f) in _COLUMNS.items())]
-            for name, row in named
-        ],
-    )
-    say(
-        f"{'Simulated EEG. ' * total['simulated']}Each look counts its window and 0.5 s. A false "
-        f"selection is one made in the {total['idle_looks']} looks at nothing."
-    )

@@ -1,7 +1,7 @@
 """Cursor velocities, for eight flickering sectors around the cursor.
 
 Places are pixels from the field's centre, x right and y up. The sectors' codes repeat in cycles,
-which are cut into blocks of a few frames; each block that was shown gives one `Motion`.
+which are cut into blocks of a few frames; each block that was shown gives one `TrackedMotion`.
 """
 
 from collections.abc import Mapping
@@ -127,7 +127,7 @@ class Projection:
         return dict(scorer) | _block_arrays(bounds, projects=True) | own
 
 
-class Motion(NamedTuple):
+class TrackedMotion(NamedTuple):
     """What one block gave; `striate_protocol.messages.Velocity` describes the fields."""
 
     state: str
@@ -173,7 +173,9 @@ class Tracker:
         if max(map(abs, field_px)) >= 2**31 or lib.striate_tracker_begin(self._handle, *field_px):
             raise EngineError(f"the field is {field_px} pixels; it must be up to {MAX_FIELD_PX}")
 
-    def step(self, block: int, cycle_sample: float, cursor: Point, latest: Point) -> Motion | None:
+    def step(
+        self, block: int, cycle_sample: float, cursor: Point, latest: Point
+    ) -> TrackedMotion | None:
         """Take the run's next block; None, and no change, while its samples are still to come.
 
         The cursor was at `cursor` while the block was shown, and is at `latest` by now.
@@ -186,7 +188,7 @@ class Tracker:
             raise EngineError("a block needs a run, a number from 0, and a finite onset and cursor")
         state, reason = _STATES[motion.state]
         scores = tuple(motion.scores) if motion.scored else ()
-        return Motion(
+        return TrackedMotion(
             state, tuple(motion.velocity), tuple(motion.aim), motion.evidence, scores, reason
         )
 

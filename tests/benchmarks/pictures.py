@@ -21,7 +21,7 @@ from striate.session.frame_loop import Stopped
 from striate.simulation import Participant, simulate_recording
 from striate.tracking.cursor import Cursor
 from striate.tracking.painting import app, studio
-from striate.tracking.painting.picture import Picture
+from striate.tracking.painting.picture import Painting
 from striate.tracking.snake import view
 from striate.tracking.snake.app import play
 from striate.tracking.snake.game import Game, way_to_food
@@ -63,7 +63,7 @@ def last_flicker(model, field_px, dwell_s, run):
 
 
 def painting(cursor):
-    store = SimpleNamespace(picture=Picture(), json=Path("boat"), problem="")
+    store = SimpleNamespace(picture=Painting(), json=Path("boat"), problem="")
     store.png = store.svg = store.json
 
     def export():

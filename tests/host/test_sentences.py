@@ -47,14 +47,14 @@ def model(recording):
 @pytest.fixture
 def played(monkeypatch):
     """Each look's trial, plan and seconds."""
-    looks, play = [], trials.Trial.play
+    looks, play = [], trials.RecordedTrial.play
 
     def noted(trial, plan):
         looks.append((trial, plan, (answer := play(trial, plan))[2]))
         assert answer[1].target == -1
         return answer
 
-    monkeypatch.setattr(trials.Trial, "play", noted)
+    monkeypatch.setattr(trials.RecordedTrial, "play", noted)
     return looks
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from striate_edge.sources.catalogue import Reach, describe
+from striate_edge.sources.catalogue import Access, describe
 from striate_edge.sources.channels import (
     RENAME,
     SKIPPED,
@@ -41,15 +41,15 @@ _CURES = {
     "PORT_ALREADY_OPEN_ERROR": "close the other program that uses it",
 }
 _NEEDED = {
-    Reach.SERIAL: "the option serial_port",
-    Reach.WIFI_SHIELD: "the options ip_address (the shield's) and ip_port (any free one here)",
+    Access.SERIAL: "the option serial_port",
+    Access.WIFI_SHIELD: "the options ip_address (the shield's) and ip_port (any free one here)",
 }
 _WIRELESS_CURES = {
-    Reach.BLUETOOTH: "switch it on, turn Bluetooth on and let this program use it, and close "
+    Access.BLUETOOTH: "switch it on, turn Bluetooth on and let this program use it, and close "
     "the maker's app, also on phones",
-    Reach.PAIRED: "switch it on and pair it in the system's Bluetooth settings; on Linux also "
+    Access.PAIRED: "switch it on and pair it in the system's Bluetooth settings; on Linux also "
     "give the option mac_address",
-    Reach.WIFI_SHIELD: "switch it on, join its network, and let ip_port through the firewall",
+    Access.WIFI_SHIELD: "switch it on, join its network, and let ip_port through the firewall",
 }
 _SPI = "/dev/spidev0.0"
 

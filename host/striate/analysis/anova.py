@@ -15,7 +15,7 @@ MIN_PEOPLE = 3
 
 
 @dataclass(frozen=True)
-class Effect:
+class AnovaEffect:
     name: str
     f: float
     df: int
@@ -28,7 +28,7 @@ class Effect:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PairComparison:
     first: int
     second: int
     difference: float
@@ -37,7 +37,7 @@ class Comparison:
     p_corrected: float
 
 
-def repeated_measures(values: Floats, factors: Sequence[str]) -> list[Effect]:
+def repeated_measures(values: Floats, factors: Sequence[str]) -> list[AnovaEffect]:
     """Every main effect and interaction in (people, levels of a factor, levels of the next, ...).
 
     An effect on which all people agree exactly has no error to be tested against, and is left out.
@@ -57,7 +57,7 @@ def repeated_measures(values: Floats, factors: Sequence[str]) -> list[Effect]:
     return effects
 
 
-def pairwise(values: Floats) -> list[Comparison]:
+def pairwise(values: Floats) -> list[PairComparison]:
     """Paired t-tests between all levels of (people, levels), each p times the number of pairs."""
     _check(values, 1)
     pairs = list(combinations(range(values.shape[1]), 2))
@@ -68,7 +68,7 @@ def pairwise(values: Floats) -> list[Comparison]:
             t, p = stats.ttest_1samp(differences, 0.0)
             corrected = min(1.0, float(p) * len(pairs))
             comparisons.append(
-                Comparison(first, second, float(differences.mean()), float(t), corrected)
+                PairComparison(first, second, float(differences.mean()), float(t), corrected)
             )
     return comparisons
 
@@ -86,7 +86,7 @@ def _varies(scores: Floats, values: Floats) -> bool:
     return bool(np.ptp(scores, axis=0).max() > 1e-12 * np.abs(values).max())
 
 
-def _effect(name: str, scores: Floats) -> Effect:
+def _effect(name: str, scores: Floats) -> AnovaEffect:
     """From (people, degrees of freedom) scores on orthonormal contrasts."""
     people, df = scores.shape
     df_error = df * (people - 1)
@@ -95,7 +95,7 @@ def _effect(name: str, scores: Floats) -> Effect:
     explained, error = float(people * mean @ mean), float(np.trace(scatter))
     f = (explained / df) / (error / df_error)
     epsilon = error**2 / (df * float(np.sum(scatter**2)))
-    return Effect(
+    return AnovaEffect(
         name,
         f,
         df,

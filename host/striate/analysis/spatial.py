@@ -4,7 +4,7 @@ import numpy as np
 from scipy import signal
 
 from striate.analysis.errors import UnsupportedError
-from striate.analysis.trials import Trials
+from striate.analysis.trials import Epochs
 from striate.arrays import Bools, Floats
 from striate.decoders.scatter import Scatter
 from striate.stimulus import Sinusoids
@@ -13,7 +13,7 @@ _BAND_HZ = (6.0, 90.0)
 _SHRINKAGE = 1e-3
 
 
-def channel_correlations(trials: Trials) -> Floats:
+def channel_correlations(trials: Epochs) -> Floats:
     """(channels, channels) Pearson correlations of the band-passed trials."""
     if len(trials.channels) < 2:
         raise UnsupportedError("they need two channels or more")
@@ -23,7 +23,7 @@ def channel_correlations(trials: Trials) -> Floats:
     return correlations
 
 
-def activation_pattern(trials: Trials) -> Floats:
+def activation_pattern(trials: Epochs) -> Floats:
     """(channels,) where the first TDCA component without delays shows, scaled to a peak of +1.
 
     It is data covariance x filter / source variance (Sun et al., equation 5).
@@ -35,7 +35,7 @@ def activation_pattern(trials: Trials) -> Floats:
     return scaled
 
 
-def source(trials: Trials) -> Floats:
+def source(trials: Epochs) -> Floats:
     """(trials, samples) the first TDCA component, in microvolts where it is strongest.
 
     Each half of the trials passes through the other half's filter: a filter fitted to the same
@@ -53,7 +53,7 @@ def source(trials: Trials) -> Floats:
     return series
 
 
-def _halves(trials: Trials) -> Bools:
+def _halves(trials: Epochs) -> Bools:
     """Alternate flickers or codes; alternate repetitions where there are too few of them."""
     stimulus, labels = trials.stimulus, trials.labels
     kinds = stimulus.frequencies_hz[labels] if isinstance(stimulus, Sinusoids) else labels
@@ -64,7 +64,7 @@ def _halves(trials: Trials) -> Bools:
     return half
 
 
-def _band_passed(trials: Trials) -> Floats:
+def _band_passed(trials: Epochs) -> Floats:
     edges_hz = _BAND_HZ[0], min(_BAND_HZ[1], 0.45 * trials.rate_hz)
     sections = signal.butter(2, edges_hz, "bandpass", fs=trials.rate_hz, output="sos")
     centred = trials.eeg_uv - trials.eeg_uv[..., :1]
@@ -79,7 +79,7 @@ def _covariance(series: Floats) -> Floats:
     return covariance
 
 
-def _filter(banded: Floats, trials: Trials, chosen: Bools) -> Floats:
+def _filter(banded: Floats, trials: Epochs, chosen: Bools) -> Floats:
     """(channels,) maximising the targets' mean responses over what differs between repetitions."""
     kinds, index = np.unique(trials.labels[chosen], return_inverse=True)
     if len(kinds) == len(index):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from striate.analysis.errors import UnsupportedError
-from striate.analysis.trials import Trials
+from striate.analysis.trials import Epochs
 from striate.arrays import Floats
 from striate.stimulus import Sinusoids
 
@@ -45,7 +45,7 @@ def snr_db(series: Floats, frequency_hz: float, rate_hz: float) -> Floats:
     return ratio_db
 
 
-def sinusoids(trials: Trials) -> Sinusoids:
+def sinusoids(trials: Epochs) -> Sinusoids:
     if not isinstance(trials.stimulus, Sinusoids):
         raise UnsupportedError("they need targets that flicker at known frequencies")
     return trials.stimulus
@@ -55,7 +55,7 @@ def shown_frequency_hz(frequencies_hz: Floats) -> float:
     return float(frequencies_hz[np.abs(frequencies_hz - _SHOWN_HZ).argmin()])
 
 
-def topographies(trials: Trials) -> list[Topography]:
+def topographies(trials: Epochs) -> list[Topography]:
     """From each target's mean trial, for the fundamental and the second harmonic."""
     stimulus, rate_hz = sinusoids(trials), trials.rate_hz
     targets, means = trials.means()

@@ -18,7 +18,7 @@ _WHOLE_SHARE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
+class Epochs:
     eeg_uv: Floats
     """(trials, channels, samples) from `start_s` after each onset."""
     rate_hz: float
@@ -45,7 +45,7 @@ class Trials:
         return np.where(runs_on | (steps >= 0), shown, 0)
 
 
-def whole_responses(recording: Recording, latency_s: float) -> Trials:
+def whole_responses(recording: Recording, latency_s: float) -> Epochs:
     """From the latency for as long as the response lasts, on the channels that work."""
     data = prepare(recording, TrainSettings(latency_s=latency_s), after_s=math.inf)
     sound = data.sound[:, data.latency :]
@@ -53,7 +53,7 @@ def whole_responses(recording: Recording, latency_s: float) -> Trials:
     # A few trials at the ends of runs are short, and must not shorten all the others.
     length = int(np.count_nonzero(np.cumprod(sound[:, :lasts], axis=1).mean(0) >= _WHOLE_SHARE))
     whole = sound[:, :length].all(axis=1)
-    return Trials(
+    return Epochs(
         data.eeg[whole, :, data.latency : data.latency + length],
         data.rate_hz,
         data.latency / data.rate_hz,

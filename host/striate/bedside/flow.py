@@ -74,7 +74,7 @@ class FlowOptions:
     names: tuple[str, ...] | None = None
     cursor_model: bytes | None = None
     """A model file for painting and snake, to be kept; b"" forgets it."""
-    player: pastimes.Player | None = None
+    player: pastimes.PastimeRunner | None = None
     """Runs those two."""
 
 

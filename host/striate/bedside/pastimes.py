@@ -21,7 +21,7 @@ AWAY_S = 20.0
 _FAILED = translatable("painting and snake cannot be used")
 
 
-class Player(Protocol):
+class PastimeRunner(Protocol):
     def __call__(
         self,
         name: str,
@@ -36,7 +36,7 @@ class Player(Protocol):
         """
 
 
-def play(console: CarerConsole, profile: Profile, player: Player, action: Action) -> None:
+def play(console: CarerConsole, profile: Profile, player: PastimeRunner, action: Action) -> None:
     """It leaves the cursor's model on the edge."""
     controller, state = console.controller, console.controller.state
     steered_host_ns, breaks, news = console.host_ns, state.breaks, ""

@@ -18,7 +18,7 @@ from striate.bedside.last_good import LastGood
 from striate.bedside.writing.phrasebook import (
     MAX_PHRASE_CHARACTERS,
     MAX_PHRASES,
-    Group,
+    PhraseGroup,
     groups_text,
     parse_groups,
 )
@@ -260,7 +260,7 @@ class Profile:
             lines = [self.language.tr(line) if line in FIRST_PHRASES else line for line in lines]
         return tuple(dict.fromkeys(lines))
 
-    def groups(self) -> tuple[Group, ...]:
+    def groups(self) -> tuple[PhraseGroup, ...]:
         """The person's own groups of phrases, and the built-in ones that they have changed."""
         return self._files.read(self.language_path("groups"), self._read_groups) or ()
 
@@ -277,13 +277,13 @@ class Profile:
         _check_phrases(path, phrases := list(dict.fromkeys(filter(None, lines))))
         return phrases
 
-    def _read_groups(self, path: Path) -> tuple[Group, ...]:
+    def _read_groups(self, path: Path) -> tuple[PhraseGroup, ...]:
         groups = parse_groups(self._read_text(path))
         _check_phrases(path, [phrase for group in groups for phrase in group.phrases])
         _check_phrases(path, [group.name for group in groups])
         return groups
 
-    def keep_groups(self, groups: Sequence[Group]) -> None:
+    def keep_groups(self, groups: Sequence[PhraseGroup]) -> None:
         self._files.write(self.language_path("groups"), groups_text(groups).encode())
 
     def keep_phrases(self, phrases: tuple[str, ...]) -> None:

@@ -12,7 +12,7 @@ from striate.benchmark.likelihood_baseline import LAG_TAPS, TILINGS, LikelihoodN
 from striate.benchmark.peer import PeerUnavailableError, metabci_us
 from striate_native import Engine, EngineError
 from striate_native.benchmark import tracking
-from striate_native.benchmark.timing import Task, engine_tasks, medians_us
+from striate_native.benchmark.timing import TimedTask, engine_tasks, medians_us
 from striate_native.benchmark.workloads import WORKLOADS, Workload
 from striate_protocol.errors import StriateError
 
@@ -90,13 +90,15 @@ def _beside_numpy(
     engine: Engine, workload: Workload, baselines: list[Baseline], seconds_each: float
 ) -> dict[str, float]:
     """NumPy's time is that of its fastest way."""
-    ways = {str(at): Task(partial(way.scores, workload.eeg)) for at, way in enumerate(baselines)}
+    ways = {
+        str(at): TimedTask(partial(way.scores, workload.eeg)) for at, way in enumerate(baselines)
+    }
     square, product = np.ones((2, _SGEMM_SIZE, _SGEMM_SIZE), np.float32)
     tasks = (
         engine_tasks(engine, workload.eeg, workload.shifts)
         | ways
         | {
-            "sgemm_us": Task(lambda: np.matmul(square, square, out=product)),
+            "sgemm_us": TimedTask(lambda: np.matmul(square, square, out=product)),
         }
     )
     with threadpool_limits(1):

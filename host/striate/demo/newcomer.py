@@ -26,7 +26,7 @@ _RING_DEG, _RIM_DEG = 1.3, 0.12
 
 
 @dataclass
-class Outcome:
+class DemoResult:
     """`spelling` counts a key that had to be confirmed as one selection."""
 
     spelling: Spelling = field(default_factory=lambda: Spelling(targets=0))
@@ -48,7 +48,7 @@ class Newcomer(SimulatedPatient):
         # A text that is all in capitals is not meant to be written with the capital key.
         self.sentence = " ".join((text.capitalize() if text.isupper() else text).split())
         super().__init__(seed, [self.sentence], virtual, kind)
-        self.outcome = Outcome()
+        self.outcome = DemoResult()
         self.console: CarerConsole | None = None
         self._terminal = terminal
         self._keys: tuple[Key, ...] = ()
@@ -116,7 +116,7 @@ def bedside_demo(
     sounds: Path | None,
     lsl: bool,
     tell: Callable[[str], None],
-) -> Outcome:
+) -> DemoResult:
     """Their profile is made for the run and then deleted, so that each run is a first visit."""
     if sounds is None and (why := _why_silent(display)):
         sounds = data_folder("simulated-sounds")

@@ -12,7 +12,7 @@ from striate.display.display import DisplayError
 from striate.display.frame import Group, Image, Shape, Text
 from striate.display.gpu import Mesh, Program, Texture
 from striate.display.lettering import Sprite
-from striate.display.quads import Projection, Quad, Region, image_quad, solid_quad, text_quads
+from striate.display.quads import Quad, Region, ScreenProjection, image_quad, solid_quad, text_quads
 
 _SPARE_PARTS = 12
 _LARGEST_TEXTURE_PX = 4096
@@ -102,9 +102,11 @@ class Overlays:
         # Text that changes has its own atlas, so that it never evicts a keyboard's labels.
         self._lasting, self._passing = _Atlas(side_px), _Atlas(side_px)
         self._parts: OrderedDict[_Part, list[Batch]] = OrderedDict()
-        self._projection = Projection(size_px, 1.0)
+        self._projection = ScreenProjection(size_px, 1.0)
 
-    def prepare(self, projection: Projection, *layers: tuple[Shape, ...]) -> list[list[Batch]]:
+    def prepare(
+        self, projection: ScreenProjection, *layers: tuple[Shape, ...]
+    ) -> list[list[Batch]]:
         """Each layer's batches, valid until the next call."""
         if projection != self._projection:
             self._projection = projection

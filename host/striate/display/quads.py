@@ -27,7 +27,7 @@ class Quad(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Projection:
+class ScreenProjection:
     """From degrees to pixels."""
 
     size_px: tuple[int, int]
@@ -42,7 +42,7 @@ class Projection:
         return *self.point(centre_deg), size_deg[0] * half, size_deg[1] * half
 
 
-def solid_quad(shape: Box | Disc | Line, projection: Projection) -> Quad:
+def solid_quad(shape: Box | Disc | Line, projection: ScreenProjection) -> Quad:
     scale, colour = projection.px_per_deg, _premultiplied(shape.colour)
     if isinstance(shape, Line):
         (x0, y0), (x1, y1) = shape.start_deg, shape.end_deg
@@ -58,13 +58,13 @@ def solid_quad(shape: Box | Disc | Line, projection: Projection) -> Quad:
     return Quad(projection.place(shape.centre_deg, size), (1, 0, corner * scale, outline), colour)
 
 
-def image_quad(image: Image, projection: Projection) -> Quad:
+def image_quad(image: Image, projection: ScreenProjection) -> Quad:
     place = projection.place(image.centre_deg, image.size_deg)
     return Quad(place, (1, 0, 0, 0), _premultiplied(WHITE), (0, 0, 1, 1))
 
 
 def text_quads(
-    text: Text, projection: Projection, limit_px: int, store: Callable[[Sprite], Region]
+    text: Text, projection: ScreenProjection, limit_px: int, store: Callable[[Sprite], Region]
 ) -> Iterator[Quad]:
     """A quad for each line that is on the screen, on whole pixels so that it stays sharp."""
     x, y = projection.point(text.at_deg)

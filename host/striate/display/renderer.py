@@ -7,7 +7,7 @@ from pyglet import gl
 from striate.display.frame import Frame
 from striate.display.gpu import Mesh, Program, read_pixels
 from striate.display.overlays import Batch, Overlays
-from striate.display.quads import Projection
+from striate.display.quads import ScreenProjection
 from striate.paradigms.patches import Patches
 
 PHOTODIODE_SIDE = 0.07
@@ -58,7 +58,7 @@ class Renderer:
         scale = min(width / frame.canvas_deg[0], height / frame.canvas_deg[1])
         if (wanted := (self.size_px, scale, frame.underlay, frame.overlay)) != self._prepared:
             self._prepared = ()
-            projection = Projection(self.size_px, scale)
+            projection = ScreenProjection(self.size_px, scale)
             self._layers = self._overlays.prepare(projection, frame.underlay, frame.overlay)
             self._prepared = wanted
         gl.glViewport(0, 0, width, height)

@@ -28,7 +28,7 @@ class Hum:
 
 
 @dataclass(frozen=True)
-class Response:
+class FlickerResponse:
     trials: int
     p_in_step: float
     """The chance that noise, or a steady tone, would keep this well in step with the onsets."""
@@ -69,7 +69,7 @@ def alpha_rise(open_uv: Floats, closed_uv: Floats, rate_hz: float) -> float | No
     return max(float((closed[:, b].sum(1) / opened[:, b].sum(1) / broad).max()) for b in bands)
 
 
-def response(trials_uv: Floats, late_s: Floats, rate_hz: float, key_hz: float) -> Response:
+def response(trials_uv: Floats, late_s: Floats, rate_hz: float, key_hz: float) -> FlickerResponse:
     """`trials_uv` is (trials, channels, samples), each begun `late_s` after the same phase.
 
     Hotelling's test of the mean Fourier coefficient, against the covariance of nearby bins. The
@@ -88,7 +88,9 @@ def response(trials_uv: Floats, late_s: Floats, rate_hz: float, key_hz: float) -
     p_in_step, p_power, snr = zip(*found, strict=True)
     tests = len(found)
     snr_db = 10 * np.log10(max(*snr, 1e-3))
-    return Response(count, min(1, tests * min(p_in_step)), min(1, tests * min(p_power)), snr_db)
+    return FlickerResponse(
+        count, min(1, tests * min(p_in_step)), min(1, tests * min(p_power)), snr_db
+    )
 
 
 def _test(at_key: Floats, noise: Floats) -> tuple[float, float, float]:

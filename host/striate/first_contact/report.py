@@ -40,7 +40,7 @@ _PRIVATE = re.compile(
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FirstContactResult:
     findings: list[Finding]
     """For the user's own eyes: they may name a port or an address."""
     verdict: str
@@ -73,7 +73,7 @@ def first_contact(
     display: DisplaySettings | None,
     edge: str | None = None,
     tell: Callable[[str], None] = lambda _: None,
-) -> Outcome:
+) -> FirstContactResult:
     """Whatever goes wrong becomes a finding, and what was measured until then is kept."""
     found, made, shown = Measured(), list[Finding](), dict[str, object]()
     area, problems = "amplifier", []
@@ -102,7 +102,9 @@ def first_contact(
         problems.append(fault(area, error, "run `striate doctor`"))
     made += [*findings(found, person.simulated), *problems]
     said = verdict(made, found)
-    return Outcome(made, said, _report(person, edge, made, said, found) | {"display": shown})
+    return FirstContactResult(
+        made, said, _report(person, edge, made, said, found) | {"display": shown}
+    )
 
 
 def _chime(tell: Callable[[str], None]) -> None:

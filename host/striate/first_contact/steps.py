@@ -65,7 +65,7 @@ class Measured:
     alpha_rise: float | None = None
     trials_shown: int = 0
     void_reasons: list[str] = field(default_factory=list)
-    response: measures.Response | None = None
+    response: measures.FlickerResponse | None = None
 
 
 def run_steps(

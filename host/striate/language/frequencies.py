@@ -16,7 +16,7 @@ from striate.language.english_words import english
 from striate.language.language import Language, LanguageError, all_examples
 from striate.language.lexicon import Lexicon
 from striate.language.rare_words import RareWords
-from striate.language.spelling import Spelling, without_slips
+from striate.language.spelling import WrittenForms, without_slips
 from striate.language.text import HAN, WORD
 
 _COMMON, _GERMAN_COMMON, _TELLING, _RARE = 600, 540, 700, 750
@@ -42,7 +42,7 @@ def built_in_lexicon(language: Language) -> Lexicon:
         shares = {word: shares.get(word) or _character_share(word) for word in readings}
     else:
         forms = _groups(lists, range(_TELLING if language.words == "de" else 0))
-        spell = Spelling(language, {word: share for words, share in forms for word in words})
+        spell = WrittenForms(language, {word: share for words, share in forms for word in words})
         written: defaultdict[str, float] = defaultdict(float)
         for key, share in shares.items():
             written[spell(key)] += share

@@ -12,7 +12,7 @@ _MISSPELT_UNDER, _MISSPELT_KEEPS = 0.25, 0.1
 """A word that is so much rarer than the same with marks keeps this much of its share."""
 
 
-class Spelling:
+class WrittenForms:
     """`shares` are those of the words as the counts have them, in lower case."""
 
     def __init__(self, language: Language, shares: Mapping[str, float]) -> None:

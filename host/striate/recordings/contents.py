@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from striate.arrays import Floats
 from striate.recordings.recording import NO_TARGET, Recording
-from striate.recordings.timeline import Timeline
+from striate.recordings.timeline import FileTimeline
 
 if TYPE_CHECKING:
     from striate.recordings.formats.run_file import StoredRun
@@ -19,7 +19,7 @@ REST = "rest"
 
 
 @dataclass(frozen=True)
-class Event:
+class MarkerEvent:
     sample: float
     name: str
     duration_s: float = 0.0
@@ -29,7 +29,7 @@ class Event:
     """A stretch at a trigger's resting level, which is an event only if the user names it."""
 
 
-Events = tuple[Event, ...]
+Events = tuple[MarkerEvent, ...]
 
 
 def tally(events: Events) -> dict[str, int]:
@@ -68,7 +68,7 @@ class Contents:
     extras: Mapping[str, Floats] = field(default_factory=dict)
     """Auxiliary inputs, each (samples,): no channels, unless --channels names them."""
     run_starts: tuple[int, ...] = (0,)
-    timeline: Timeline | None = None
+    timeline: FileTimeline | None = None
     """Where the file has a clock or counter that runs on through its gaps."""
     bad_spans: Events = ()
     first_sample: int = 0
@@ -89,7 +89,7 @@ class Contents:
     def of(cls, format_name: str, recording: Recording, *, verbatim: bool = False) -> Self:
         """For a file that is a whole recording already; its labels serve as events."""
         events = tuple(
-            Event(onset, REST if label == NO_TARGET else str(label), recording.duration_s)
+            MarkerEvent(onset, REST if label == NO_TARGET else str(label), recording.duration_s)
             for onset, label in zip(
                 recording.onsets.tolist(), recording.labels.tolist(), strict=True
             )

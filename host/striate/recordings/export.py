@@ -9,7 +9,7 @@ import numpy as np
 
 from striate.arrays import Floats
 from striate.recordings.channels import distinct
-from striate.recordings.contents import REST, Event, Events
+from striate.recordings.contents import REST, Events, MarkerEvent
 from striate.recordings.errors import RecordingError
 from striate.recordings.formats.npz import event_arrays, to_arrays
 from striate.recordings.formats.sidecar import PHOTODIODE, sidecar_bytes, sidecar_path
@@ -63,16 +63,16 @@ def target_names(recording: Recording) -> tuple[str, ...]:
     return tuple(str(number) for number in range(count))
 
 
-def _trial_events(recording: Recording) -> Iterator[Event]:
+def _trial_events(recording: Recording) -> Iterator[MarkerEvent]:
     names = target_names(recording)
     for onset, label in zip(recording.onsets.tolist(), recording.labels.tolist(), strict=True):
-        yield Event(onset, REST if label == NO_TARGET else names[label], recording.duration_s)
+        yield MarkerEvent(onset, REST if label == NO_TARGET else names[label], recording.duration_s)
 
 
-def _boundaries(recording: Recording) -> Iterator[Event]:
+def _boundaries(recording: Recording) -> Iterator[MarkerEvent]:
     """MNE does not filter across an annotation of this name."""
     starts = recording.run_starts if recording.continuous else np.floor(recording.onsets).tolist()
-    return (Event(start, "EDGE boundary") for start in starts if start)
+    return (MarkerEvent(start, "EDGE boundary") for start in starts if start)
 
 
 def _write_fif(recording: Recording, events: Events, path: Path) -> int:
@@ -112,7 +112,7 @@ def _write_bdf(recording: Recording, events: Events, path: Path) -> int:
         for name, unit, row in rows
     ]
     if stored > samples:
-        events = (*events, Event(samples, "BAD_ACQ_SKIP", (stored - samples) / rate_hz))
+        events = (*events, MarkerEvent(samples, "BAD_ACQ_SKIP", (stored - samples) / rate_hz))
     annotations = [
         edfio.EdfAnnotation(
             round(event.sample / rate_hz, 6),

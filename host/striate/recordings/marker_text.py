@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from striate.recordings.contents import Event, Events
+from striate.recordings.contents import Events, MarkerEvent
 from striate.recordings.triggers import number_name
 
 _LONGEST = 10_000
@@ -35,7 +35,7 @@ def legible(events: Events) -> Events:
     return tuple(_named(event, fields, kept) for event, fields in zip(events, objects, strict=True))
 
 
-def _named(event: Event, fields: dict[str, object], kept: set[str]) -> Event:
+def _named(event: MarkerEvent, fields: dict[str, object], kept: set[str]) -> MarkerEvent:
     if not (words := [_word(key, value) for key, value in fields.items() if key in kept]):
         return event
     return replace(event, name=" ".join(words), other_names=(("text", event.name),))

@@ -8,7 +8,7 @@ from striate.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class FileTimeline:
     times_s: Floats
     """(samples,) on the file's own clock, without jitter."""
     breaks: Ints

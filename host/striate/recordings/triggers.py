@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from striate.arrays import Floats
-from striate.recordings.contents import Event, Events
+from striate.recordings.contents import Events, MarkerEvent
 
 WHOLE_VALUE = "whole value"
 """The field under which an event keeps its trigger's value with all its bits."""
@@ -54,7 +54,7 @@ def level_events(signal: Floats, rate_hz: float) -> Events:
     values[~known] = resting
     values = _settled(values, resting, max(2, round(_EDGE_S * rate_hz)))
     return tuple(
-        Event(
+        MarkerEvent(
             start,
             number_name(level),
             length / rate_hz,
@@ -92,7 +92,7 @@ def _without_state_bits(values: Floats) -> Floats:
 def text_events(cells: Sequence[str], rate_hz: float) -> Events:
     """An event wherever a column of text, one cell a sample, takes on a new value."""
     events = (
-        Event(start, cells[start], length / rate_hz)
+        MarkerEvent(start, cells[start], length / rate_hz)
         for start, length in _holds(np.array(cells, dtype=object))
     )
     return tuple(replace(event, resting=event.name == "0") for event in events if event.name)
@@ -156,7 +156,7 @@ def _threshold_events(values: Floats, rate_hz: float) -> Events:
     high = np.flatnonzero(values > np.percentile(values, [0.5, 99.5]).mean())
     bursts = np.split(high, np.flatnonzero(np.diff(high) > _DARK_S * rate_hz) + 1)
     return tuple(
-        Event(int(burst[0]), "1", float(burst[-1] + 1 - burst[0]) / rate_hz)
+        MarkerEvent(int(burst[0]), "1", float(burst[-1] + 1 - burst[0]) / rate_hz)
         for burst in bursts
         if len(burst)
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from striate.bedside.boards.layout import Layout
-from striate.bedside.rehearsing.trials import Trials, trials_of
+from striate.bedside.rehearsing.trials import TrialPool, trials_of
 from striate.bedside.rehearsing.writer import RecordedPerson
 from striate.decoders.settings import TrainSettings
 from striate.device import Device
@@ -54,7 +54,7 @@ class FrozenDecoder:
             model = learner.model() if learner and learner.stale else model
         player.load(model)
         played = trials_of(later, model.info, player, window_s)
-        self.model, self.trials = model, Trials(played, len(model.info.target_labels), random)
+        self.model, self.trials = model, TrialPool(played, len(model.info.target_labels), random)
         self._rate_hz, self._seed = later.rate_hz, seed
 
     def selector(self, layout: Layout) -> Selector:
@@ -67,7 +67,7 @@ class FrozenDecoder:
         return RecordedPerson(self.trials.draw, layout)
 
 
-def dealer_for(layout: Layout, trials: Trials, seed: int) -> Dealer:
+def dealer_for(layout: Layout, trials: TrialPool, seed: int) -> Dealer:
     if not 2 <= (count := trials.available.sum()) <= MOST_FLICKERS:
         raise StriateError(
             f"these blocks have trials of {count} flickers, and writing takes 2 to "

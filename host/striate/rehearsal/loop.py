@@ -25,7 +25,7 @@ Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
-class Selection:
+class AimedSelection:
     aimed: int
     """The target, or `NO_TARGET`."""
     selected: int
@@ -44,7 +44,7 @@ class Rehearsal:
     void_looks: int = 0
     aiming_s: float = 0.0
     idle_s: float = 0.0
-    selections: list[Selection] = field(default_factory=list)
+    selections: list[AimedSelection] = field(default_factory=list)
     shift_s: float = 0.0
     """How much later than in the calibration the responses seemed to come in the end."""
     kernel: str = ""
@@ -220,6 +220,6 @@ class _Loop:
             result.aiming_s += seconds
         if verdict.key is not None:
             selector.accept()
-            result.selections.append(Selection(aimed, verdict.key, result.aiming_s))
+            result.selections.append(AimedSelection(aimed, verdict.key, result.aiming_s))
         self._progress(result.looks, recording.trials)
         return verdict.key

@@ -11,7 +11,7 @@ import numpy as np
 from striate.bedside.boards.layout import Layout
 from striate.bedside.profile import Settings
 from striate.bedside.rehearsing.gaze import check_message
-from striate.bedside.rehearsing.trials import Trials, trials_of
+from striate.bedside.rehearsing.trials import TrialPool, trials_of
 from striate.bedside.rehearsing.writer import RecordedPerson, Writer, Written
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keyboard import Keyboard
@@ -118,7 +118,9 @@ def _learnt(
     """Each trial is played once, as writing. The labels only say which flicker a trial shows."""
     learner = cold_start_for(recording, latency_s)
     info = learner.setting.info
-    trials = Trials(trials_of(recording, info, player), len(info.target_labels), random, once=True)
+    trials = TrialPool(
+        trials_of(recording, info, player), len(info.target_labels), random, once=True
+    )
     dealer = dealer_for(composer.layout, trials, int(random.integers(2**32)))
     selector = Selector(composer.layout.count, learner, recording.rate_hz, dealer=dealer)
 

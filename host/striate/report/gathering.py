@@ -10,7 +10,7 @@ from striate.analysis.study import Study, Task
 from striate.decoders import TrainSettings
 from striate.decoders.settings import Stopping
 from striate.report.decoding import decoding, mosaic_decoders
-from striate.report.people import Person, Selections
+from striate.report.people import Selections, StudiedPerson
 from striate.report.responses import responses
 from striate.report.tables import Rows, Tables
 from striate.tracking.results import summarise
@@ -23,7 +23,7 @@ _DETAILS = ("confusion", "crosses", "combinations", "notes")
 
 @dataclass(frozen=True)
 class Findings:
-    people: Sequence[Person]
+    people: Sequence[StudiedPerson]
     tables: Tables
     settings: TrainSettings
     """With the window at which all is measured that does not vary it."""
@@ -40,7 +40,7 @@ class _Condition:
     train_blocks: int | None = None
 
 
-def gather(people: Sequence[Person], settings: TrainSettings, study: Study) -> Findings:
+def gather(people: Sequence[StudiedPerson], settings: TrainSettings, study: Study) -> Findings:
     """The windows come first, since the best of them is where all else is measured."""
     tables = Tables()
     for person in people:
@@ -66,7 +66,7 @@ def gather(people: Sequence[Person], settings: TrainSettings, study: Study) -> F
     return Findings(people, tables, usual, not settings.window_s)
 
 
-def _add_runs(tables: Tables, person: Person) -> None:
+def _add_runs(tables: Tables, person: StudiedPerson) -> None:
     tables.add(person.name, person.timing)
     if isinstance(person.selections, str):
         tables.add(person.name, {"decoding": person.selections})
@@ -124,7 +124,7 @@ class _Runner:
         self._known: dict[str, Rows] = {}
 
     def run(
-        self, person: Person, conditions: Sequence[_Condition], others: Sequence[Task] = ()
+        self, person: StudiedPerson, conditions: Sequence[_Condition], others: Sequence[Task] = ()
     ) -> None:
         tasks = [_decoding_task(person, condition) for condition in conditions]
         new = {task.key: task for task in tasks if task.key not in self._known}
@@ -140,11 +140,11 @@ class _Runner:
                 self._tables.add(person.name, {k: rows[k] for k in _DETAILS if k in rows})
 
 
-def _decoding_task(person: Person, condition: _Condition) -> Task:
+def _decoding_task(person: StudiedPerson, condition: _Condition) -> Task:
     montage = None if set(condition.montage or ()) == set(person.channels) else condition.montage
     return _task(person, decoding, condition.settings, montage, condition.train_blocks)
 
 
-def _task(person: Person, function: Callable[..., Rows], *arguments: object) -> Task:
+def _task(person: StudiedPerson, function: Callable[..., Rows], *arguments: object) -> Task:
     key = f"{person.fingerprint} {arguments}"
     return Task(function, key, lambda: (person.load(), *arguments))

@@ -40,7 +40,7 @@ class Selections:
 
 
 @dataclass(frozen=True, eq=False)
-class Person:
+class StudiedPerson:
     name: str
     load: Callable[[], Recording]
     fingerprint: str
@@ -59,12 +59,12 @@ class Person:
 
 def meet(
     paths: Sequence[Path], read: Callable[[Path], Reading], settings: TrainSettings
-) -> list[Person]:
+) -> list[StudiedPerson]:
     """Each file is one person. All are read now, so that a bad one stops the work at its start."""
     if len(paths) > MAX_PEOPLE:
         raise UnsupportedError(f"a report takes {MAX_PEOPLE} files at most: split the group")
     read = lru_cache(maxsize=1)(read)
-    people: dict[str, Person] = {}
+    people: dict[str, StudiedPerson] = {}
     for path, name in zip(paths, _names(paths), strict=True):
         person = _person(name, partial(read, path), settings)
         if twin := people.get(person.fingerprint):
@@ -84,10 +84,10 @@ def _names(paths: Sequence[Path]) -> tuple[str, ...]:
     return distinct([name.encode(errors="replace").decode() for name in names])
 
 
-def _person(name: str, read: Callable[[], Reading], settings: TrainSettings) -> Person:
+def _person(name: str, read: Callable[[], Reading], settings: TrainSettings) -> StudiedPerson:
     reading = read()
     recording = reading.recording
-    return Person(
+    return StudiedPerson(
         name,
         lambda: read().recording,
         fingerprint(recording),

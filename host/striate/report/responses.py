@@ -10,7 +10,7 @@ import numpy as np
 
 from striate.analysis import information, linearity, spatial, spectra
 from striate.analysis.errors import UnsupportedError
-from striate.analysis.trials import Trials, whole_responses
+from striate.analysis.trials import Epochs, whole_responses
 from striate.decoders import TrainingError, TrainSettings
 from striate.recordings.recording import Recording
 from striate.report.decoding import place_names
@@ -31,7 +31,7 @@ _SHORT_WINDOW_S = 0.3
 def responses(recording: Recording, settings: TrainSettings, only: Collection[str] = ()) -> Rows:
     """All that is measured on the EEG itself, with no decoder; or `only` these tables."""
     places = place_names(recording)
-    parts: dict[str, Callable[[Trials], _Table]] = {
+    parts: dict[str, Callable[[Epochs], _Table]] = {
         "topography": lambda trials: _topography(trials, places),
         "spectra": _amplitudes,
         "complex_spectra": lambda trials: _coefficients(trials, places),
@@ -55,7 +55,7 @@ def responses(recording: Recording, settings: TrainSettings, only: Collection[st
     return rows
 
 
-def _topography(trials: Trials, places: dict[int, str]) -> _Table:
+def _topography(trials: Epochs, places: dict[int, str]) -> _Table:
     return [
         {
             "place": places[found.place],
@@ -72,7 +72,7 @@ def _topography(trials: Trials, places: dict[int, str]) -> _Table:
     ]
 
 
-def _amplitudes(trials: Trials) -> _Table:
+def _amplitudes(trials: Epochs) -> _Table:
     """The spectrum of each target's mean response, averaged over targets of one frequency."""
     flickers_hz = spectra.sinusoids(trials).frequencies_hz
     targets, means = replace(trials, eeg_uv=spatial.source(trials)).means()
@@ -87,7 +87,7 @@ def _amplitudes(trials: Trials) -> _Table:
     ]
 
 
-def _coefficients(trials: Trials, places: dict[int, str]) -> _Table:
+def _coefficients(trials: Epochs, places: dict[int, str]) -> _Table:
     """Single trials at their own flicker's frequency, in groups that should differ in phase."""
     stimulus = spectra.sinusoids(trials)
     flickers_hz = stimulus.frequencies_hz[trials.labels]
@@ -119,21 +119,21 @@ def _coefficients(trials: Trials, places: dict[int, str]) -> _Table:
     ]
 
 
-def _correlations(trials: Trials) -> _Table:
+def _correlations(trials: Epochs) -> _Table:
     pairs = zip(
         product(trials.channels, repeat=2), spatial.channel_correlations(trials).flat, strict=True
     )
     return [{"channel": first, "other": second, "correlation": r} for (first, second), r in pairs]
 
 
-def _pattern(trials: Trials) -> _Table:
+def _pattern(trials: Epochs) -> _Table:
     if len(trials.channels) < 2:
         raise UnsupportedError("it needs two channels or more")
     pairs = zip(trials.channels, spatial.activation_pattern(trials), strict=True)
     return [{"channel": channel, "activation": value} for channel, value in pairs]
 
 
-def _bounds(trials: Trials) -> _Table:
+def _bounds(trials: Epochs) -> _Table:
     source, timing = spatial.source(trials), (trials.rate_hz, min(_TOP_HZ, 0.45 * trials.rate_hz))
     bounds = {"upper": information.upper_bound(source, trials.labels, *timing)}
     if isinstance(trials.stimulus, Codes) and len(set(trials.labels)) >= information.MIN_CODES:
@@ -149,7 +149,7 @@ def _bounds(trials: Trials) -> _Table:
     ]
 
 
-def _linearity(trials: Trials, recording: Recording) -> _Table:
+def _linearity(trials: Epochs, recording: Recording) -> _Table:
     """For the whole trial, and for a start of it that is too short to be always right."""
     lead, whole = round(linearity.SPAN_S * trials.rate_hz), trials.eeg_uv.shape[-1]
     shown, source = trials.luminance(0, lead, runs_on=runs_on(recording)), spatial.source(trials)

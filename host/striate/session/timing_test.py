@@ -24,7 +24,7 @@ _HARMLESS_CHANGE_S = 0.002
 
 
 @dataclass(frozen=True)
-class Timing:
+class DisplayTiming:
     latency_s: float
     """The median. It includes the amplifier's own delay, as every trial's onset does."""
     spread_s: float
@@ -34,7 +34,7 @@ class Timing:
     dropped_frames: int
 
 
-def run_timing_test(display: Display, device: Device, flashes: int = 40) -> Timing:
+def run_timing_test(display: Display, device: Device, flashes: int = 40) -> DisplayTiming:
     """The display must draw the photodiode patch, and the device's board must have a sensor."""
     if device.board is None or not device.board.sensor:
         raise DisplayError("the amplifier has no light sensor: name its row with --sensor")
@@ -71,10 +71,10 @@ def run_timing_test(display: Display, device: Device, flashes: int = 40) -> Timi
             "that its signal rises with light"
         )
     low, middle, high = np.percentile(latencies_s, [5, 50, 95]).tolist()
-    return Timing(middle, (high - low) / 2, flashes, len(latencies_s), dropped)
+    return DisplayTiming(middle, (high - low) / 2, flashes, len(latencies_s), dropped)
 
 
-def keep_latency(display_name: str, timing: Timing) -> str:
+def keep_latency(display_name: str, timing: DisplayTiming) -> str:
     """Store it unless it is unsteady. Returns a warning if older models no longer fit."""
     if timing.spread_s > _MAX_SPREAD_S:
         raise DisplayError(

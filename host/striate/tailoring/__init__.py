@@ -1,12 +1,12 @@
 """Fitting a paradigm to a person or a group: its targets, its codes and its window."""
 
 from striate.tailoring.annealing import Annealed, anneal
-from striate.tailoring.personal import Choice, choices, tailored_model
+from striate.tailoring.personal import BoardChoice, choices, tailored_model
 from striate.tailoring.response import ResponseFunction, response_function
 
 __all__ = [
     "Annealed",
-    "Choice",
+    "BoardChoice",
     "ResponseFunction",
     "anneal",
     "choices",

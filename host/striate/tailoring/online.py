@@ -9,7 +9,7 @@ from striate.decoders import TrainSettings, windows
 from striate.recordings.recording import Recording
 from striate.session.frame_loop import FrameLoop, Stopped
 from striate.session.spelling import spell
-from striate.tailoring.personal import Choice, tailored_model
+from striate.tailoring.personal import BoardChoice, tailored_model
 from striate_protocol.model import Model
 
 KEYS = 60
@@ -20,7 +20,7 @@ _LONGER = (1.0, 1.25, 1.5)
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    choice: Choice
+    choice: BoardChoice
     """With the window that was tried."""
     model: Model
     accuracy: float
@@ -31,7 +31,7 @@ class Attempt:
 
 
 def attempts(
-    loop: FrameLoop, recording: Recording, choice: Choice, settings: TrainSettings
+    loop: FrameLoop, recording: Recording, choice: BoardChoice, settings: TrainSettings
 ) -> Iterator[Attempt]:
     """Cue random keys at longer and longer windows, until one is within 10 points of offline."""
     board, random = choice.paradigm(recording), np.random.default_rng(0)

@@ -24,7 +24,7 @@ _USUAL_REFRESH_HZ = 60.0
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class BoardChoice:
     """A board and a window. The best of many looks somewhat better here than it will be in use."""
 
     subset: Subset
@@ -46,7 +46,7 @@ def choices(
     settings: TrainSettings | None = None,
     least_accuracy: float = USABLE_ACCURACY,
     progress: Progress = lambda done, total: None,
-) -> list[Choice]:
+) -> list[BoardChoice]:
     """All that were tried, the best first: by cross-validated ITR, from `least_accuracy` up.
 
     ITR leaves out the work of correcting errors, hence the floor; below it accuracy alone counts.
@@ -58,7 +58,7 @@ def choices(
     if not blocks.any():
         raise TrainingError("tailoring tests on blocks that it did not train on: calibrate two")
     folded = replace(recording, blocks=blocks % _MOST_FOLDS)
-    found: list[Choice] = []
+    found: list[BoardChoice] = []
     for done, window_s in enumerate(lengths_s):
         progress(done, len(lengths_s))
         selection_s = window_s + paradigm.cue_s
@@ -73,13 +73,13 @@ def choices(
                 members = np.isin(np.arange(scored.targets), subset.targets)[None]
                 accuracy = float(accuracies(scored.scores[:, -1], scored.labels, members)[0])
             rate = itr_bpm(len(subset.targets), accuracy, selection_s)
-            found.append(Choice(subset, window_s, accuracy, rate))
+            found.append(BoardChoice(subset, window_s, accuracy, rate))
     progress(len(lengths_s), len(lengths_s))
     return sorted(found, key=lambda c: (-min(c.accuracy, least_accuracy), -c.itr_bpm))
 
 
 def tailored_model(
-    recording: Recording, choice: Choice, settings: TrainSettings | None = None
+    recording: Recording, choice: BoardChoice, settings: TrainSettings | None = None
 ) -> Model:
     """Trained on the calibration's trials of the chosen targets, for the chosen paradigm."""
     smaller = narrowed(recording, choice.targets, choice.paradigm(recording))

@@ -28,7 +28,7 @@ _COMPONENTS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class GazeResponse:
     """As `GazeFilter` takes them; a source is a part of the field in a sector."""
 
     filters: Floats
@@ -54,7 +54,7 @@ class Response:
 
 def fit_response(
     eeg: Floats, labels: Ints, offsets_px: Floats, sectors: Sectors, times_s: Floats
-) -> Response:
+) -> GazeResponse:
     """`eeg` is (trials, channels, samples), and ends with the samples of one cycle at `times_s`.
 
     Trial i had the gaze at `offsets_px[labels[i]]`.
@@ -87,7 +87,7 @@ def fit_response(
     parts = np.tensordot(field, kernels @ strongest, (0, 0))
     templates = np.tensordot(changes, parts, (2, 1)).transpose(1, 3, 0, 2)
     templates = templates.reshape(*templates.shape[:2], -1)
-    return Response(filters @ strongest, templates, field, width_px)
+    return GazeResponse(filters @ strongest, templates, field, width_px)
 
 
 def _fit_field(problem: Regression, lags: Floats) -> tuple[Floats, float]:

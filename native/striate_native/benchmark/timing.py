@@ -15,14 +15,14 @@ _NEVER_SURE = 2.0
 
 
 @dataclass(frozen=True)
-class Task:
+class TimedTask:
     """`run` is timed; `prepare` comes before each run and is not."""
 
     run: Callable[[], object]
     prepare: Callable[[], object] = lambda: None
 
 
-def medians_us(tasks: Mapping[str, Task], seconds_each: float) -> dict[str, float]:
+def medians_us(tasks: Mapping[str, TimedTask], seconds_each: float) -> dict[str, float]:
     """The median time of each task. Tasks take turns, so that other load falls on all alike."""
     times_ns: dict[str, list[int]] = {name: [] for name in tasks}
     for _ in range(_ROUNDS):
@@ -37,7 +37,7 @@ def medians_us(tasks: Mapping[str, Task], seconds_each: float) -> dict[str, floa
 
 def engine_tasks(
     engine: Engine, eeg: Floats, shifts: Floats | None = None, dealt: int | None = None
-) -> dict[str, Task]:
+) -> dict[str, TimedTask]:
     """Three ways to decode one trial, (inputs, samples) from its onset to its last sample.
 
     window_us: all of it at once. last_sample_us: only the last sample, after the rest.
@@ -61,13 +61,13 @@ def engine_tasks(
             engine.push(samples)
 
     return {
-        "window_us": Task(lambda: decode(eeg)),
-        "last_sample_us": Task(lambda: engine.push(last), prepare=lambda: decode(body)),
-        "streamed_us": Task(lambda: decode(*pieces)),
+        "window_us": TimedTask(lambda: decode(eeg)),
+        "last_sample_us": TimedTask(lambda: engine.push(last), prepare=lambda: decode(body)),
+        "streamed_us": TimedTask(lambda: decode(*pieces)),
     }
 
 
-def _time_once(task: Task) -> int:
+def _time_once(task: TimedTask) -> int:
     task.prepare()
     start = time.perf_counter_ns()
     task.run()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from striate_native.benchmark.timing import Task
+from striate_native.benchmark.timing import TimedTask
 from striate_native.benchmark.workloads import RATE_HZ, tracking
 from striate_native.stages import Floats
 from striate_native.tracker import SECTORS, Control, GazeFilter, Tracker
@@ -17,7 +17,7 @@ _BOUNDS = 28 + np.arange(21) * RATE_HZ // 20
 _FIELD_PX = 800, 800
 
 
-def gaze_tasks(kernel: str | None = None) -> dict[str, Task]:
+def gaze_tasks(kernel: str | None = None) -> dict[str, TimedTask]:
     """As `engine_tasks`, for one second of EEG and its twenty velocities.
 
     `last_sample_us` is one velocity, and `streamed_us` pushes a block's samples at a time.
@@ -38,9 +38,11 @@ def gaze_tasks(kernel: str | None = None) -> dict[str, Task]:
                 block += 1
 
     return {
-        "window_us": Task(lambda: decode([eeg])),
-        "last_sample_us": Task(lambda: decode([last], len(pieces) - 1), lambda: decode([body])),
-        "streamed_us": Task(lambda: decode(pieces)),
+        "window_us": TimedTask(lambda: decode([eeg])),
+        "last_sample_us": TimedTask(
+            lambda: decode([last], len(pieces) - 1), lambda: decode([body])
+        ),
+        "streamed_us": TimedTask(lambda: decode(pieces)),
     }
 
 

@@ -9,7 +9,7 @@ from striate.bedside.rehearsing.revising import Revise
 from striate.bedside.writing.files import WritingFiles
 from striate.bedside.writing.keyboard import MAX_ASIDE, Keyboard
 from striate.bedside.writing.keys import Action, Key
-from striate.bedside.writing.phrasebook import Group, groups_text, parse_groups
+from striate.bedside.writing.phrasebook import PhraseGroup, groups_text, parse_groups
 from striate.language import ENGLISH, Predictor, english, load_language
 from tests.host.bedside.scripted import Scripted, key
 
@@ -193,7 +193,7 @@ def test_the_board_of_needs_has_the_groups_too():
 def test_hundreds_of_phrases_in_many_groups_can_all_be_reached(tmp_path):
     profile = Profile(tmp_path / "someone")
     profile.keep_phrases(mine := tuple(f"Mine {n}" for n in range(100)))
-    profile.keep_groups(own := [Group(f"G{n}", (f"In {n}",)) for n in range(12)])
+    profile.keep_groups(own := [PhraseGroup(f"G{n}", (f"In {n}",)) for n in range(12)])
     keyboard = WritingFiles(profile, predicting=False).keyboard
     press(keyboard, Action.PHRASES)
     seen, waiting = set(), [Key(Action.MORE)] * 4

@@ -10,7 +10,7 @@ from striate.display.check import check_display, timing_remarks
 from striate.display.latencies import store_latency, stored_latency_s
 from striate.display.refresh import Refresh
 from striate.session.opening import open_loop
-from striate.session.timing_test import Timing, keep_latency, run_timing_test
+from striate.session.timing_test import DisplayTiming, keep_latency, run_timing_test
 from striate.session.trials import show_trial
 from striate.simulation import Participant
 from striate.simulation.person import SimulatedPerson
@@ -105,10 +105,10 @@ def test_no_desktop_is_a_fault_with_its_cure(monkeypatch):
 
 
 def test_only_a_steady_latency_is_stored_and_a_change_is_warned_of():
-    assert "+12.0 ms" in keep_latency("screen", Timing(0.012, 0.001, 40, 40, 0))
-    assert keep_latency("screen", Timing(0.0125, 0.001, 40, 40, 0)) == ""
+    assert "+12.0 ms" in keep_latency("screen", DisplayTiming(0.012, 0.001, 40, 40, 0))
+    assert keep_latency("screen", DisplayTiming(0.0125, 0.001, 40, 40, 0)) == ""
     with pytest.raises(DisplayError, match="too unsteady"):
-        keep_latency("screen", Timing(0.03, 0.009, 40, 40, 0))
+        keep_latency("screen", DisplayTiming(0.03, 0.009, 40, 40, 0))
     assert stored_latency_s("screen") == 0.0125
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from striate.cli.reading import _pairs
 from striate.recordings import ReadOptions, RecordingError, write_recording
-from striate.recordings.contents import Event, tally
+from striate.recordings.contents import MarkerEvent, tally
 from striate.recordings.marker_text import legible
 from striate.recordings.reading import read_file
 from striate.recordings.triggers import level_events
@@ -103,13 +103,13 @@ def test_json_markers_lose_what_only_counts(written):
         for n, hz in enumerate([9, 11.5, 9])
         for state in ("on", "off")
     ]
-    events = legible(tuple(Event(0, written(mark)) for mark in marks))
+    events = legible(tuple(MarkerEvent(0, written(mark)) for mark in marks))
     assert tally(events) == {"off 9Hz": 2, "off 11.5Hz": 1, "on 9Hz": 2, "on 11.5Hz": 1}
 
 
 @given(st.text("{}[]\":, 'a1.e-", max_size=20))
 def test_any_marker_keeps_a_name(text):
-    assert legible((Event(0, "{" + text),))[0].name is not None
+    assert legible((MarkerEvent(0, "{" + text),))[0].name is not None
 
 
 def test_names_with_commas_and_patterns(tmp_path):

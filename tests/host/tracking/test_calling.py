@@ -11,7 +11,7 @@ from striate.tracking import calling, guarding, opening
 from striate.tracking.cursor import Cursor
 from striate.tracking.free import WIDE_FIELD, roam
 from striate.tracking.painting.app import paint
-from striate.tracking.painting.picture import Picture
+from striate.tracking.painting.picture import Painting
 from striate.tracking.painting.studio import FIELD_PX
 from striate.tracking.snake import app, view
 from striate.tracking.snake.calling import HelpSign
@@ -45,7 +45,7 @@ def calls(stage, cursor, run, gaze, seconds):
 
 
 def painting(cursor):
-    paint(cursor, SimpleNamespace(picture=Picture(), json=SimpleNamespace(stem=""), problem=""))
+    paint(cursor, SimpleNamespace(picture=Painting(), json=SimpleNamespace(stem=""), problem=""))
 
 
 @pytest.mark.parametrize(("run", "field_px"), [(roam, WIDE_FIELD), (painting, FIELD_PX)])

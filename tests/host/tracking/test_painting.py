@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from striate.tracking.painting import store as storing
-from striate.tracking.painting.picture import MOST_POINTS, Picture, Stroke, to_png, to_svg
+from striate.tracking.painting.picture import MOST_POINTS, Painting, Stroke, to_png, to_svg
 from striate.tracking.painting.store import Store, load_picture
 from striate.tracking.painting.studio import COLOURS, TOOLS, Studio
 from striate_protocol.errors import StriateError
@@ -22,7 +22,7 @@ from striate_protocol.errors import StriateError
 FORMAT_1 = (
     '{"striate_painting":1,"strokes":[{"colour":"#ff0000","width":7,"points":[[0,0],[9,5]]}]}'
 )
-PICTURE = Picture(1, (Stroke("#ff0000", 7, ((0, 0), (9, 5))),))
+PICTURE = Painting(1, (Stroke("#ff0000", 7, ((0, 0), (9, 5))),))
 AT = {tool.name: tool.centre for tool in TOOLS}
 
 
@@ -34,7 +34,7 @@ def draw(studio, *places):
 
 
 def test_pen_colour_undo_and_redo():
-    studio = Studio(Picture())
+    studio = Studio(Painting())
     studio.move((50, 50))
     assert studio.click(AT["red"]).name == "red"
     draw(studio, (0, 0), (5, 0), (100, 0), (100, 100))
@@ -48,7 +48,7 @@ def test_pen_colour_undo_and_redo():
 
 
 def test_straight_lines_join_and_the_pen_lifts_on_the_way_to_a_tool():
-    studio = Studio(Picture())
+    studio = Studio(Painting())
     studio.click(AT["straight"])
     draw(studio, (0, 0), (70, 90), (200, 0))
     draw(studio, (215, 10), (200, 200))
@@ -66,7 +66,7 @@ def test_a_pause_lets_only_its_own_tool_through():
 
 
 def test_a_full_picture_takes_no_more():
-    studio = Studio(Picture(1, (Stroke("#ffffff", 7, ((0, 0),) * (MOST_POINTS - 2)),)))
+    studio = Studio(Painting(1, (Stroke("#ffffff", 7, ((0, 0),) * (MOST_POINTS - 2)),)))
     studio.click((0, 0))
     for x in 100, 200, 300:
         studio.move((x, 0))
@@ -74,7 +74,7 @@ def test_a_full_picture_takes_no_more():
 
 
 def test_svg_and_png_show_the_same_places():
-    picture = Picture(1, (*PICTURE.strokes, Stroke("#00ff00", 22, ((-100, 300),))))
+    picture = Painting(1, (*PICTURE.strokes, Stroke("#00ff00", 22, ((-100, 300),))))
     line, dot = ElementTree.fromstring(to_svg(picture)).findall(".//{*}polyline")
     assert line.get("points") == "550.0,400.0 559.0,395.0"
     assert dot.get("points") == "450.0,100.0 450.0,100.0"

@@ -13,7 +13,7 @@ _Parsed = TypeVar("_Parsed")
 _EXTENSION = re.compile(r"^ext_[a-z]+_(?=add_(to_)?vocalization$|link_disabled$)")
 
 
-class Link(msgspec.Struct):
+class BoardLink(msgspec.Struct):
     id: Scalar = None
     path: str | None = None
     name: Scalar = None
@@ -38,7 +38,7 @@ class ButtonEntry(msgspec.Struct):
     sound_id: Scalar = None
     action: str | None = None
     actions: list[str | None] | None = None
-    load_board: Link | None = None
+    load_board: BoardLink | None = None
     url: str | None = None
     background_color: Any = None
     hidden: bool | None = None

@@ -18,14 +18,14 @@ OFFER = Key(Action.WORD)
 
 
 @dataclass(eq=False)
-class Page:
+class BoardPage:
     """Pages may lead to each other in a circle, so their keys can be filled in later."""
 
     keys: Sequence[Key] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class ButtonPicture:
     pixels: NDArray[np.uint8]
     """(rows, columns, 4) RGBA, top row first."""
 
@@ -36,12 +36,12 @@ class Button(Key):
 
     caption: str = ""
     """Shown in place of the label."""
-    picture: Picture | None = None
+    picture: ButtonPicture | None = None
     colour: Colour | None = None
     """Of its frame."""
     members: tuple[Key, ...] = ()
     """Keys whose labels it shows, as a group does."""
-    opens: Page | None = field(default=None, compare=False)
+    opens: BoardPage | None = field(default=None, compare=False)
     drawn: str = ""
     """Shown in place of a caption that the fonts cannot draw."""
     ends_word: bool = False

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from striate.bedside.boards.buttons import Page
+from striate.bedside.boards.buttons import BoardPage
 from striate.bedside.boards.crosses import CrossKeypad, places_on_crosses
 from striate.bedside.boards.fixed import FixedKeypad, key_labelled, missing_keys
 from striate.bedside.boards.folding import LEAST_KEYS, WIDE_DEG, FoldedKeypad, NeedsKeypad
@@ -95,7 +95,9 @@ def _built_in(name: str, light: str) -> Layout:
         keypad = in_reading_order(lambda keyboard: keyboard, paradigm)
         return Layout(name, paradigm, keypad, 14, _KEYBOARD_ROUNDS, light)
     if name == "yes-no":
-        return _fixed(name, [Page([Key(Action.YES), Key(Action.NO)])], partial(_grid, 1, 2), light)
+        return _fixed(
+            name, [BoardPage([Key(Action.YES), Key(Action.NO)])], partial(_grid, 1, 2), light
+        )
     if name == "compact":
         return _folded(name, _grid(5, 6, _lit(light)), light)
     return _folded(name, _grid(3, 4, _lit(light)), light, NeedsKeypad if name == "needs" else None)
@@ -121,7 +123,7 @@ def _from_paradigm(keys: str, light: str) -> Layout:
 
     if "labels" in spec:
         own = paradigm.labels[: len(make({}).targets)]
-        return _fixed(name, [Page([key_labelled(label) for label in own])], make, light)
+        return _fixed(name, [BoardPage([key_labelled(label) for label in own])], make, light)
     if len((paradigm := make(_lit(light))).targets) < LEAST_KEYS:
         raise BoardError(
             f"{keys} has too few keys for the alphabet: give it labels, or at least {LEAST_KEYS}"
@@ -136,7 +138,7 @@ def _open_board(path: Path, light: str, language: str) -> Layout:
 
 
 def _fixed(
-    name: str, pages: Sequence[Page], make: Callable[[dict[str, object]], Paradigm], light: str
+    name: str, pages: Sequence[BoardPage], make: Callable[[dict[str, object]], Paradigm], light: str
 ) -> Layout:
     extra = missing_keys(pages)
     paradigm = make({"extra_keys": len(extra), **_lit(light)})

@@ -8,8 +8,8 @@ from striate.bedside.boards.buttons import (
     HELP,
     OFFER,
     REST,
+    BoardPage,
     Button,
-    Page,
     PartOfPage,
     prior_of,
     reachable,
@@ -37,7 +37,7 @@ def key_labelled(label: str) -> Key:
     return Key(Action.CHARACTER, label.lower()) if len(label) == 1 else Key(Action.PHRASE, label)
 
 
-def missing_keys(pages: Sequence[Page]) -> list[Key]:
+def missing_keys(pages: Sequence[BoardPage]) -> list[Key]:
     """What a board must be given so that its person can go back, correct, speak, rest and call."""
     keys = [key for page in pages for key in page.keys]
     wanted = [BACK] if len(pages) > 1 else []
@@ -51,7 +51,7 @@ def missing_keys(pages: Sequence[Page]) -> list[Key]:
 class FixedKeypad:
     """Every page has a key for each target. A page stays open until another is chosen."""
 
-    def __init__(self, keyboard: Keyboard, home: Page) -> None:
+    def __init__(self, keyboard: Keyboard, home: BoardPage) -> None:
         self._keyboard, self._opened = keyboard, [home]
         self._all = list(dict.fromkeys(key for _, key in reachable(home.keys)))
 

@@ -11,8 +11,8 @@ from striate.bedside.boards.buttons import (
     BACK,
     HELP,
     REST,
+    BoardPage,
     Button,
-    Page,
     PartOfPage,
     prior_of,
     reachable,
@@ -48,7 +48,7 @@ class FoldedKeypad:
 
     def __init__(self, keyboard: Keyboard, places: Sequence[int], wide: int) -> None:
         self._keyboard, self._places, self._wide = keyboard, places, wide
-        self._opened: list[Page] = []
+        self._opened: list[BoardPage] = []
         # Prediction ends most words, so it is their first letters that are typed.
         examples = keyboard.language.examples.lower().split()
         self._use = Counter(letter for word in examples for letter in word[:2])
@@ -213,7 +213,9 @@ def _groups(keys: Sequence[Key], size: int) -> list[Key]:
 
 def _group(keys: Sequence[Key]) -> Key:
     members = tuple(key for _, key in reachable(keys) if key.action not in _NOT_SHOWN)
-    return Button(Action.OPEN, members=members, opens=Page([*keys, BACK])) if members else BLANK
+    return (
+        Button(Action.OPEN, members=members, opens=BoardPage([*keys, BACK])) if members else BLANK
+    )
 
 
 def _more(keys: Sequence[Key], size: int) -> list[Key]:
@@ -223,6 +225,6 @@ def _more(keys: Sequence[Key], size: int) -> list[Key]:
     return [Button(Action.OPEN, opens=_paged(keys, size))]
 
 
-def _paged(keys: Sequence[Key], size: int) -> Page:
+def _paged(keys: Sequence[Key], size: int) -> BoardPage:
     own = keys if len(keys) <= size else [*keys[: size - 1], *_more(keys[size - 1 :], size)]
-    return Page([*own, BACK])
+    return BoardPage([*own, BACK])

@@ -53,7 +53,7 @@ class Script:
         return self.vocalization or self.label
 
 
-class Spelling(NamedTuple):
+class SpellingPages(NamedTuple):
     """Whether a page is for spelling."""
 
     by_labels: bool
@@ -84,7 +84,11 @@ def script_of(entry: ButtonEntry, label: str, spoken: str, left_out: Counter[str
 
 
 def deed(
-    entry: ButtonEntry, script: Script, language: str, spelling: Spelling, left_out: Counter[str]
+    entry: ButtonEntry,
+    script: Script,
+    language: str,
+    spelling: SpellingPages,
+    left_out: Counter[str],
 ) -> Button | None:
     """All but turning the page; None for nothing."""
     linked = entry.load_board is not None and not entry.link_disabled

@@ -13,8 +13,8 @@ from PIL import ImageColor
 
 from striate.bedside.boards import pictures, wording
 from striate.bedside.boards.board_file import ButtonEntry, ImageEntry, PageFile, text_of
-from striate.bedside.boards.buttons import Button, Page, Picture
-from striate.bedside.boards.meaning import HOME, Script, Spelling, deed, script_of
+from striate.bedside.boards.buttons import BoardPage, Button, ButtonPicture
+from striate.bedside.boards.meaning import HOME, Script, SpellingPages, deed, script_of
 from striate.bedside.boards.package import BoardError, Package
 from striate.bedside.boards.page_set import PageSet
 from striate.bedside.writing.keys import BLANK, Action, Key
@@ -32,7 +32,7 @@ _Grid = list[list[Key]]
 
 @dataclass(frozen=True, eq=False)
 class OpenBoard:
-    pages: list[Page]
+    pages: list[BoardPage]
     """The first is the home page. Each has `rows` times `columns` keys."""
     rows: int
     columns: int
@@ -60,10 +60,10 @@ def read_open_board(path: Path, language: str = "en") -> OpenBoard:
 class _Reader:
     def __init__(self, files: PageSet, language: str) -> None:
         self._files, self._language = files, language
-        self._home = Page()
+        self._home = BoardPage()
         self._pages = {files.root: self._home}
         self._waiting = [files.root]
-        self._pictures: dict[bytes, Picture | None] = {}
+        self._pictures: dict[bytes, ButtonPicture | None] = {}
         self._left_out: Counter[str] = Counter()
         self._locales: Counter[str] = Counter()
         self._places = 0
@@ -124,7 +124,7 @@ class _Reader:
         scripts = {own: self._script(entry, page, by_place) for own, entry in entries.items()}
         plain = [s.text for own, s in scripts.items() if not (s.actions or entries[own].load_board)]
         typed = [action[1:] for s in scripts.values() for action in s.actions if action[0] == "+"]
-        spelling = Spelling(wording.is_alphabet(plain), wording.is_alphabet([*plain, *typed]))
+        spelling = SpellingPages(wording.is_alphabet(plain), wording.is_alphabet([*plain, *typed]))
         keys = {
             own: self._key(entries[own], script, spelling, images, name)
             for own, script in scripts.items()
@@ -182,7 +182,7 @@ class _Reader:
         self,
         entry: ButtonEntry,
         script: Script,
-        spelling: Spelling,
+        spelling: SpellingPages,
         images: dict[str, ImageEntry],
         name: str,
     ) -> Key:
@@ -192,7 +192,7 @@ class _Reader:
         if (link := entry.load_board) and not entry.link_disabled:
             if target := self._files.target(link, name):
                 if target not in self._pages:
-                    self._pages[target] = Page()
+                    self._pages[target] = BoardPage()
                     self._waiting.append(target)
                 opens = self._pages[target]
                 caption = caption or wording.one_line(text_of(self._files.page(target).name)[:60])
@@ -226,7 +226,7 @@ class _Reader:
         ] += 1
         return plain
 
-    def _picture(self, image: ImageEntry, name: str) -> Picture | None:
+    def _picture(self, image: ImageEntry, name: str) -> ButtonPicture | None:
         content = self._files.image(image, name)
         if content and content not in self._pictures:
             if len(self._pictures) == MAX_PICTURES:
@@ -264,7 +264,7 @@ def _size(grids: list[_Grid]) -> tuple[int, int]:
     return rows, columns
 
 
-def _fitted(page: Page, grid: _Grid, rows: int, columns: int) -> list[Page]:
+def _fitted(page: BoardPage, grid: _Grid, rows: int, columns: int) -> list[BoardPage]:
     """Fills the page. One that is too large loses its gaps and goes on in further pages."""
     room, parts = rows * columns, [page]
     if _fits(grid, rows, columns):
@@ -272,7 +272,7 @@ def _fitted(page: Page, grid: _Grid, rows: int, columns: int) -> list[Page]:
     else:
         keys = [key for row in grid for key in row if key != BLANK]
     while len(keys) > room:
-        parts.append(Page())
+        parts.append(BoardPage())
         parts[-2].keys = [*keys[: room - 1], Button(Action.OPEN, opens=parts[-1])]
         keys = keys[room - 1 :]
     parts[-1].keys = [*keys, *[BLANK] * (room - len(keys))]

@@ -8,7 +8,14 @@ from urllib.parse import unquote
 import msgspec
 
 from striate.bedside.boards import pictures
-from striate.bedside.boards.board_file import ImageEntry, Link, Manifest, PageFile, parse, text_of
+from striate.bedside.boards.board_file import (
+    BoardLink,
+    ImageEntry,
+    Manifest,
+    PageFile,
+    parse,
+    text_of,
+)
 from striate.bedside.boards.package import MANIFEST, BoardError, Package, inside
 
 MAX_PAGES = 500
@@ -43,7 +50,7 @@ class PageSet:
             self._files[name] = page
         return self._files[name]
 
-    def target(self, link: Link, beside: str) -> str | None:
+    def target(self, link: BoardLink, beside: str) -> str | None:
         """The page that a link leads to: by its path, or else by its id or address."""
         for path in link.path, self._boards.get(text_of(link.id)):
             if path and (name := self._find(path, beside)):

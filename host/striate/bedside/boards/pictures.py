@@ -9,7 +9,7 @@ from urllib.parse import unquote_to_bytes
 import numpy as np
 from PIL import Image, ImageOps
 
-from striate.bedside.boards.buttons import Picture
+from striate.bedside.boards.buttons import ButtonPicture
 from striate.bedside.boards.package import BoardError
 
 SIDE_PX = 160
@@ -30,7 +30,7 @@ def from_data_uri(uri: str) -> bytes | None:
         return None
 
 
-def picture(content: bytes) -> Picture | None:
+def picture(content: bytes) -> ButtonPicture | None:
     """None if it cannot be read. Symbols are drawn for white paper, so it is laid on light grey."""
     try:
         if b"<svg" in content[:4096]:
@@ -48,7 +48,7 @@ def picture(content: bytes) -> Picture | None:
     except (OSError, ValueError, SyntaxError):
         return None
     paper = Image.new("RGBA", small.size, (225, 225, 225, 255))
-    return Picture(np.asarray(Image.alpha_composite(paper, small)))
+    return ButtonPicture(np.asarray(Image.alpha_composite(paper, small)))
 
 
 def _drawn(svg: bytes) -> bytes:

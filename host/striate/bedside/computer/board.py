@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from striate.bedside.boards.buttons import HELP, Page
+from striate.bedside.boards.buttons import HELP, BoardPage
 from striate.bedside.boards.fixed import FixedKeypad
 from striate.bedside.boards.layout import Layout
 from striate.bedside.writing.keys import BLANK
@@ -51,5 +51,5 @@ def desktop_layout(board: Layout) -> Layout:
         rest_luminance=_REST_LUMINANCE,
     )
     # Until there is a picture, and so a `Pointer`, it has only HELP.
-    keypad = partial(FixedKeypad, home=Page([*[BLANK] * (len(centres) - 1), HELP]))
+    keypad = partial(FixedKeypad, home=BoardPage([*[BLANK] * (len(centres) - 1), HELP]))
     return Layout("desktop", paradigm, keypad, _WAKE_KEY, (), board.light, regions=REGIONS)

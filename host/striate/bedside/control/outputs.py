@@ -71,7 +71,7 @@ Output = Say | StopSpeech | Transcribe | Remember | Save | Type | Pressed | Log
 
 
 @dataclass(frozen=True)
-class Status:
+class StatusLine:
     text: str
     tone: Literal["plain", "prompt", "fault", "call"] = "plain"
 
@@ -87,7 +87,7 @@ class Scene:
     lit: tuple[int, ...]
     """The keys that may flicker."""
     contrast: float
-    status: Status
+    status: StatusLine
     spoken: str
     """What was said last; it stays until the message changes."""
     armed: int | None

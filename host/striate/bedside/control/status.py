@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from striate.bedside.control.faults import Fault, Faults
-from striate.bedside.control.outputs import Status
+from striate.bedside.control.outputs import StatusLine
 from striate.bedside.control.states import BedsideState, Call, Request
 from striate.language import Language
 from striate.language.text import capitalised
@@ -28,27 +28,29 @@ def status(
     prompt: str,
     has_no: bool,
     calm: bool,
-) -> Status:
+) -> StatusLine:
     """`prompt` asks for a confirmation. News is shown for a few seconds, and then any fault.
 
     `has_no`: the board has a key with which the person can end their call.
     """
     tr, mute, now_s = language.tr, faults.message(Fault.SOUND), state.now_s
     if prompt:
-        return Status(prompt, "prompt")
+        return StatusLine(prompt, "prompt")
     if call := call_line(language, faults, state):
         ends = tr("Enter, a touch or the “no” key ends the call.")
         ends = ends if has_no else tr("Enter or a touch ends the call.")
-        return Status(f"{call} {ends}", "call" if state.ringing else "fault")
+        return StatusLine(f"{call} {ends}", "call" if state.ringing else "fault")
     if mute and news.said:
-        return Status(tr("“{words}” was not spoken: {fault}", words=news.said, fault=mute), "fault")
+        return StatusLine(
+            tr("“{words}” was not spoken: {fault}", words=news.said, fault=mute), "fault"
+        )
     if news.text and now_s - news.at_s < _NEWS_S:
-        return Status(news.text)
+        return StatusLine(news.text)
     if fault := language.fault(faults.foremost(now_s)):
-        return Status(capitalised(fault), "fault")
+        return StatusLine(capitalised(fault), "fault")
     if calm:
-        return Status(tr("To go on, look at the key that says “{wake}”.", wake=tr("wake")))
-    return Status(news.text)
+        return StatusLine(tr("To go on, look at the key that says “{wake}”.", wake=tr("wake")))
+    return StatusLine(news.text)
 
 
 def call_line(language: Language, faults: Faults, state: BedsideState) -> str:

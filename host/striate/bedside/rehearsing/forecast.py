@@ -13,7 +13,7 @@ from striate.bedside.boards.catalogue import with_keyboard
 from striate.bedside.boards.fixed import FixedKeypad
 from striate.bedside.boards.layout import Layout
 from striate.bedside.profile import Settings
-from striate.bedside.rehearsing.trials import Trial, trials_of
+from striate.bedside.rehearsing.trials import RecordedTrial, trials_of
 from striate.bedside.rehearsing.writer import RecordedPerson, Writer
 from striate.bedside.writing.composer import Composer
 from striate.bedside.writing.keyboard import Keyboard
@@ -171,14 +171,16 @@ class _NextTrials:
     told of each flicker only what the fit that left out its next trial knows.
     """
 
-    def __init__(self, held_out: Sequence[tuple[Trial, Separation]], selector: Selector) -> None:
+    def __init__(
+        self, held_out: Sequence[tuple[RecordedTrial, Separation]], selector: Selector
+    ) -> None:
         self._selector, self._whole = selector, selector.separation
         self._random = np.random.default_rng(0)
-        self._all: dict[int, list[tuple[Trial, Separation]]] = {}
+        self._all: dict[int, list[tuple[RecordedTrial, Separation]]] = {}
         for trial, separation in held_out:
             if trial.flicker != NO_TARGET:
                 self._all.setdefault(trial.flicker, []).append((trial, separation))
-        self._next: dict[int, Trial] = {}
+        self._next: dict[int, RecordedTrial] = {}
 
     def draw(self) -> bool:
         overlaps, faintness = self._whole.overlaps.copy(), self._whole.faintness.copy()
@@ -195,11 +197,11 @@ class _NextTrials:
         self._selector.separation = replace(self._whole, overlaps=overlaps, faintness=faintness)
         return True
 
-    def of(self, flicker: int) -> Trial:
+    def of(self, flicker: int) -> RecordedTrial:
         return self._next[flicker]
 
 
-def _held_out(recording: Recording, model: Model) -> Iterator[tuple[Trial, Separation]]:
+def _held_out(recording: Recording, model: Model) -> Iterator[tuple[RecordedTrial, Separation]]:
     """Each trial, with the model as it would be had that trial's part not been recorded."""
     info, shifts = model.info, shifts_to_learn(recording)
     recording = recording.select(np.argsort(recording.onsets, kind="stable"))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from striate.bedside.rehearsing.gaze import wanted_key, whole_page
 from striate.bedside.rehearsing.typist import on_course
 from striate.bedside.writing.composer import Turn
-from striate.bedside.writing.editing import Line
+from striate.bedside.writing.editing import TextLine
 from striate.bedside.writing.keys import Action, Key
 
 _MORE = " x"
@@ -25,7 +25,7 @@ class Revise:
         draft, message = turn.draft, self.message
         after = draft.after.rstrip()
         goal = message.removesuffix(after)
-        if on_course(Line(draft.text, draft.spaced), goal) and message.endswith(after):
+        if on_course(TextLine(draft.text, draft.spaced), goal) and message.endswith(after):
             if draft.text.rstrip() == goal.rstrip():
                 return Key(Action.TO_END)
             key = wanted_key(turn.board, draft.text, goal + _MORE, exact=True)

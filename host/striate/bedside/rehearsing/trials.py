@@ -15,7 +15,7 @@ from striate_protocol.model import ModelInfo
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class RecordedTrial:
     flicker: int
     eeg: Excerpt
     player: Player
@@ -34,29 +34,29 @@ class Trial:
 
 def trials_of(
     recording: Recording, info: ModelInfo, player: Player, window_s: float | None = None
-) -> list[Trial]:
+) -> list[RecordedTrial]:
     """Each lasts as long as its response does and the model reads, and `window_s` at most."""
     longest_s = min(info.window_s, windows.held_s(recording, info.latency_s), window_s or np.inf)
     found = []
     for trial, label in enumerate(recording.labels.tolist()):
         eeg = excerpt(recording, trial, info.latency_s + longest_s)
         held_s = max(0.0, min(longest_s, eeg.seconds - info.latency_s))
-        found.append(Trial(label, eeg, player, info.latency_s, held_s))
+        found.append(RecordedTrial(label, eeg, player, info.latency_s, held_s))
     return found
 
 
-class Trials:
+class TrialPool:
     """Each flicker's trials are drawn in shuffled rounds; with `once`, in one round only."""
 
     def __init__(
         self,
-        trials: Iterable[Trial],
+        trials: Iterable[RecordedTrial],
         flickers: int,
         random: np.random.Generator,
         *,
         once: bool = False,
     ) -> None:
-        self._all: list[list[Trial]] = [[] for _ in range(flickers)]
+        self._all: list[list[RecordedTrial]] = [[] for _ in range(flickers)]
         for trial in trials:
             if trial.flicker != NO_TARGET:
                 self._all[trial.flicker].append(trial)
@@ -68,11 +68,11 @@ class Trials:
         """(flickers,) those that have a trial to play."""
         return np.array([bool(own) for own in self._left])
 
-    def draw(self, flicker: int) -> Trial:
+    def draw(self, flicker: int) -> RecordedTrial:
         trial = self._left[flicker].pop()
         if not (self._left[flicker] or self._once):
             self._left[flicker] = self._shuffled(self._all[flicker])
         return trial
 
-    def _shuffled(self, trials: list[Trial]) -> list[Trial]:
+    def _shuffled(self, trials: list[RecordedTrial]) -> list[RecordedTrial]:
         return [trials[n] for n in self._random.permutation(len(trials))]

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
-from striate.bedside.writing.editing import Line, edited
+from striate.bedside.writing.editing import TextLine, edited
 from striate.bedside.writing.keyboard import MAX_MESSAGE_CHARACTERS, Keyboard, KeyPage
 from striate.bedside.writing.keys import LETTER_KEYS, OFFERS, Action, Key, offer_key
 from striate.language import Language, pinyin
@@ -39,7 +39,7 @@ def next_key(board: KeyPage, text: str, message: str) -> int:
         wanted = _next_in_pinyin(board, text, message)
     else:
         wanted = _shortcut(board, text, message) or _next_in_letters(
-            board, Line(text, board.spaced), message
+            board, TextLine(text, board.spaced), message
         )
     return board.keys.index(wanted if wanted in board.keys else _way_to(wanted, board))
 
@@ -92,12 +92,12 @@ def _shortcut(board: KeyPage, text: str, message: str) -> Key | None:
         for way in (way for way in ways if length <= len(way)):
             typed = text + way[len(begun) : length]
             offers = (offer_key(offer, language) for offer in board.offers_after(typed))
-            if key := _best_offer(offers, Line(typed), message, language):
+            if key := _best_offer(offers, TextLine(typed), message, language):
                 return key if typed == text else Key(Action.CHARACTER, way[len(begun)])
     return None
 
 
-def _next_in_letters(board: KeyPage, line: Line, message: str) -> Key:
+def _next_in_letters(board: KeyPage, line: TextLine, message: str) -> Key:
     if not on_course(line, message):
         return _UNDO
     space_is_wanted = _begins(message, line.text)
@@ -117,7 +117,9 @@ def _next_in_letters(board: KeyPage, line: Line, message: str) -> Key:
     return Key(Action.SPACE if space_is_wanted else Action.DELETE)
 
 
-def _best_offer(offers: Iterable[Key], line: Line, message: str, language: Language) -> Key | None:
+def _best_offer(
+    offers: Iterable[Key], line: TextLine, message: str, language: Language
+) -> Key | None:
     """The offer that writes most of the message. A last vowel mark can be added to a word."""
     start = len(line.unspaced) - len(unfinished_word(line.text, language))
     words = list(word_pattern(language.elided).finditer(message))
@@ -208,7 +210,7 @@ def _way_to(key: Key, board: KeyPage) -> Key:
     return Key(Action.MORE if further else Action.LETTERS)
 
 
-def on_course(line: Line, message: str) -> bool:
+def on_course(line: TextLine, message: str) -> bool:
     """Whether `line` begins `message`, but for case and a space that the keyboard added."""
     if _begins(message + " ", line.text):
         return True

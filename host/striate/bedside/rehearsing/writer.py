@@ -9,7 +9,7 @@ from striate.bedside.boards.layout import Layout
 from striate.bedside.control import Call, Controller, Event
 from striate.bedside.control.outputs import Pressed, Say
 from striate.bedside.rehearsing.gaze import Typist
-from striate.bedside.rehearsing.trials import Trial
+from striate.bedside.rehearsing.trials import RecordedTrial
 from striate.bedside.writing.composer import Composer, Turn
 from striate.bedside.writing.keys import Action, Key
 from striate.selection import Look, Plan, Selector, Verdict
@@ -49,7 +49,7 @@ Person = Callable[[Plan, int, float], tuple[m.Decision, Look, float]]
 
 
 class RecordedPerson:
-    def __init__(self, draw: Callable[[int], Trial], layout: Layout) -> None:
+    def __init__(self, draw: Callable[[int], RecordedTrial], layout: Layout) -> None:
         self._draw = draw
         self._places = np.array([key.gaze_deg for key in layout.paradigm.targets])
 

@@ -10,7 +10,7 @@ from striate.bedside.console import CarerConsole
 from striate.device import Board, BoardSettings
 from striate.language import translatable
 from striate_edge.doctor.dongles import find_dongles, serial_ports
-from striate_edge.sources.catalogue import Amplifier, Reach, describe, for_spelling
+from striate_edge.sources.catalogue import Access, Amplifier, describe, for_spelling
 
 _EXAMPLE_PORT = {"win32": "COM3", "darwin": "/dev/cu.usbserial-"}.get(sys.platform, "/dev/ttyUSB0")
 _SHIELD_ADDRESS = "192.168.4.1"
@@ -18,13 +18,13 @@ _SHIELD_PORT = "6677"
 _IF_SEVERAL = translatable("Left empty, it takes the first that is found.")
 _BLUETOOTH_ADDRESS = translatable("What is its Bluetooth address?")
 _QUESTIONS = {
-    Reach.BLUETOOTH: (
+    Access.BLUETOOTH: (
         "mac_address",
         _BLUETOOTH_ADDRESS,
         _IF_SEVERAL,
         translatable("Switch it on, and close its maker's app."),
     ),
-    Reach.PAIRED: (
+    Access.PAIRED: (
         "mac_address",
         _BLUETOOTH_ADDRESS,
         translatable(
@@ -32,9 +32,13 @@ _QUESTIONS = {
             "and macOS it may be left empty."
         ),
     ),
-    Reach.NETWORK: ("ip_address", translatable("What is its network address?"), _IF_SEVERAL),
-    Reach.SERIAL_NUMBER: ("serial_number", translatable("What is its serial number?"), _IF_SEVERAL),
-    Reach.STREAM: (
+    Access.NETWORK: ("ip_address", translatable("What is its network address?"), _IF_SEVERAL),
+    Access.SERIAL_NUMBER: (
+        "serial_number",
+        translatable("What is its serial number?"),
+        _IF_SEVERAL,
+    ),
+    Access.STREAM: (
         "name",
         translatable("What is the stream's name?"),
         translatable("Start the amplifier's LSL program."),
@@ -105,9 +109,9 @@ def _ask_model(console: CarerConsole, models: Sequence[Amplifier]) -> Amplifier:
 
 def _ask_options(console: CarerConsole, amplifier: Amplifier) -> dict[str, str]:
     tr = console.language.tr
-    if amplifier.reach is Reach.SERIAL:
+    if amplifier.reach is Access.SERIAL:
         return {"serial_port": _ask_port(console)}
-    if amplifier.reach is Reach.WIFI_SHIELD:
+    if amplifier.reach is Access.WIFI_SHIELD:
         note = tr("On the shield's own network it is {address}.", address=_SHIELD_ADDRESS)
         address = console.enter(tr("What is the WiFi shield's address?"), note, _SHIELD_ADDRESS)
         return {"ip_address": address, "ip_port": _SHIELD_PORT}

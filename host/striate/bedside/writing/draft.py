@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import regex
 
 from striate.bedside.writing.keys import Action, Key
-from striate.bedside.writing.phrasebook import Group
+from striate.bedside.writing.phrasebook import PhraseGroup
 from striate.language.predictor import Passed
 
 _WORD = regex.compile(r"(?V1)\p{Han}|[[\p{L}\p{M}\p{N}']--\p{Han}]+")
@@ -38,7 +38,7 @@ class Draft:
     private: bool = False
     """Whether the message is to be neither learnt nor kept."""
     aside: tuple[Aside, ...] = ()
-    groups: tuple[Group, ...] = ()
+    groups: tuple[PhraseGroup, ...] = ()
     """Of phrases: the person's own, and built-in ones that they have changed."""
     passed: frozenset[Passed] = field(default=frozenset(), compare=False)
     """What was on offer on the way here."""

@@ -22,7 +22,7 @@ JOINING_SIGNS = frozenset("-'")
 _CLOSING_SIGNS = "!:;)»؛\N{FULLWIDTH EXCLAMATION MARK}"
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     text: str
     spaced: bool = False
     """Whether the keyboard added the last space itself, so that a full stop may take its place."""
@@ -37,7 +37,7 @@ def closes(sign: str, language: Language) -> bool:
     return len(sign) == 1 and sign in language.stops + _CLOSING_SIGNS
 
 
-def edited(line: Line, key: Key, language: Language) -> Line | None:
+def edited(line: TextLine, key: Key, language: Language) -> TextLine | None:
     """The message after this key; None for a key that does not edit it."""
     match key.action:
         case Action.CHARACTER:
@@ -45,32 +45,34 @@ def edited(line: Line, key: Key, language: Language) -> Line | None:
         case Action.WORD | Action.ENDING:
             return _with_offer(line, key.text, language)
         case Action.SPACE:
-            return Line(line.unspaced + " ")
+            return TextLine(line.unspaced + " ")
         case Action.ENTER:
-            return Line(line.unspaced + "\n")
+            return TextLine(line.unspaced + "\n")
         case Action.DELETE:
-            return Line(line.text[:-1])
+            return TextLine(line.text[:-1])
     return None
 
 
-def _with_character(line: Line, character: str, language: Language) -> Line:
+def _with_character(line: TextLine, character: str, language: Language) -> TextLine:
     if language.input == "pinyin":
-        return Line(line.text + character)
+        return TextLine(line.text + character)
     if closes(character, language) and not line.text[-1:].isdigit():
         before = line.text if character in language.spaced_signs else line.unspaced
-        return Line(f"{before}{character} ", spaced=True)
+        return TextLine(f"{before}{character} ", spaced=True)
     if line.spaced and len(character) == 1 and unicodedata.combining(character):
-        return Line(f"{line.unspaced}{character} ", spaced=True)
+        return TextLine(f"{line.unspaced}{character} ", spaced=True)
     if character in JOINING_SIGNS and is_letter(line.unspaced[-1:]):
-        return Line(line.unspaced + character)
-    return Line(line.text + (capitalised(character) if starts_sentence(line.text) else character))
+        return TextLine(line.unspaced + character)
+    return TextLine(
+        line.text + (capitalised(character) if starts_sentence(line.text) else character)
+    )
 
 
-def _with_offer(line: Line, offer: str, language: Language) -> Line:
+def _with_offer(line: TextLine, offer: str, language: Language) -> TextLine:
     """One that begins with a comma, a stop or a hyphen follows the last word."""
     if offer[:1] != "-" and not closes(offer[:1], language):
         return _with_word(line.text, offer, language)
-    line = _with_character(Line(line.text, line.text.endswith(" ")), offer[0], language)
+    line = _with_character(TextLine(line.text, line.text.endswith(" ")), offer[0], language)
     return _with_word(line.text, offer[1:].lstrip(), language) if offer[1:] else line
 
 
@@ -80,14 +82,14 @@ def _with_marks(word: str, begun: str) -> str:
     return begun + word.removeprefix(bare) if word.startswith(bare) else word
 
 
-def _with_word(text: str, word: str, language: Language) -> Line:
+def _with_word(text: str, word: str, language: Language) -> TextLine:
     begun = unfinished_word(text, language)
     text = text.removesuffix(begun)
     if language.input == "pinyin":
-        return Line(text + word)
+        return TextLine(text + word)
     word = _with_marks(word, begun)
     if begun[:1].isupper() or starts_sentence(text):
         word = capitalised(word)
     if word.endswith(STEM_MARK) or runs_on([word, *tokens(word, language)][-1], language):
-        return Line(text + word.removesuffix(STEM_MARK))
-    return Line(f"{text}{word} ", True)
+        return TextLine(text + word.removesuffix(STEM_MARK))
+    return TextLine(f"{text}{word} ", True)

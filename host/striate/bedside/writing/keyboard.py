@@ -8,7 +8,7 @@ from striate.arrays import Floats
 from striate.bedside.computer.requests import DesktopRequest
 from striate.bedside.writing import keys
 from striate.bedside.writing.draft import Draft, keystrokes
-from striate.bedside.writing.editing import JOINING_SIGNS, OPENING_SIGNS, Line, edited
+from striate.bedside.writing.editing import JOINING_SIGNS, OPENING_SIGNS, TextLine, edited
 from striate.bedside.writing.keys import Action, Key
 from striate.bedside.writing.phrase_pages import PhrasePages
 from striate.bedside.writing.prior import bounded, key_chance, letter_chance
@@ -150,7 +150,7 @@ class Keyboard:
         if not self.typing or key.action not in (Action.SEND, Action.ENTER):
             return ""
         draft = self.draft
-        text = draft.whole if draft.after else Line(draft.text, draft.spaced).unspaced
+        text = draft.whole if draft.after else TextLine(draft.text, draft.spaced).unspaced
         # Only the enter key, which says so, may send off a form.
         return text.replace("\n", " ") + "\n" * (key.action is Action.ENTER)
 
@@ -233,9 +233,9 @@ class Keyboard:
 
     def _edit(self, key: Key) -> Effect:
         before, language = self.draft, self.language
-        line = edited(Line(before.text, before.spaced), key, language)
+        line = edited(TextLine(before.text, before.spaced), key, language)
         if self.typing and before.private and key.action is Action.CHARACTER:
-            line = Line(before.text + key.text)  # a password gets no capital or space unasked
+            line = TextLine(before.text + key.text)  # a password gets no capital or space unasked
         if line is None:
             return Effect()
         text = line.text
@@ -252,7 +252,7 @@ class Keyboard:
         return self._change(replace(before, text=text, spaced=line.spaced, passed=passed))
 
     def _ended(self, ending: Key) -> str:
-        line = Line(self.draft.text, self.draft.spaced)
+        line = TextLine(self.draft.text, self.draft.spaced)
         return (edited(line, ending, self.language) or line).text
 
     def _finish(self, text: str) -> Effect:

@@ -18,7 +18,7 @@ _PIECE = regex.compile(r"(?:\p{Han}|(?:(?![\s\p{Han}])\X){1,24})\p{P}{,3} ?|\s")
 _SLACK = 0.985
 
 
-class Lines(NamedTuple):
+class MessageLines(NamedTuple):
     size_px: int
     lines: tuple[tuple[int, str], ...]
     """Each with the place in the text at which it starts."""
@@ -27,7 +27,7 @@ class Lines(NamedTuple):
 @lru_cache(maxsize=8)
 def fitted(
     text: str, cursor: int, room_px: tuple[float, float], sizes_px: tuple[int, int]
-) -> Lines:
+) -> MessageLines:
     """At the largest size that holds it all. If none does, the lines around `cursor` are kept.
 
     Line breaks become marks before the text is made smaller than half its largest size.
@@ -38,7 +38,7 @@ def fitted(
         rows, room_em = max(1, int(room_px[1] / (LINE_HEIGHT * size_px))), room_px[0] / size_px
         for own in (text, marked)[: 1 + (2 * size_px <= largest or size_px == smallest)]:
             if len(lines := _wrapped(own, _SLACK * room_em)) <= rows:
-                return Lines(size_px, lines)
+                return MessageLines(size_px, lines)
     lines = _wrapped(marked, _SLACK * room_em - 2)
     last = max(rows, bisect([start for start, _ in lines], cursor))
     kept = list(lines[last - rows : last])
@@ -46,7 +46,7 @@ def fitted(
         kept[0] = kept[0][0] - 1, "…" + kept[0][1]
     if last < len(lines):
         kept[-1] = kept[-1][0], kept[-1][1] + "…"
-    return Lines(smallest, tuple(kept))
+    return MessageLines(smallest, tuple(kept))
 
 
 def _wrapped(text: str, room_em: float) -> tuple[tuple[int, str], ...]:

@@ -9,7 +9,7 @@ from striate.bedside.writing.keys import Action, Key
 from striate.bedside.writing.phrasebook import (
     MAX_PHRASE_CHARACTERS,
     MAX_PHRASES,
-    Group,
+    PhraseGroup,
     all_groups,
     with_group,
 )
@@ -33,9 +33,9 @@ class PhrasePages:
         newest_first = [*reversed(list(messages)), *self._said]
         self._said = tuple(dict.fromkeys(filter(None, newest_first)))[:SAID_KEPT]
 
-    def groups(self, draft: Draft) -> list[Group]:
+    def groups(self, draft: Draft) -> list[PhraseGroup]:
         tr = self._language.tr
-        first = Group(tr("mine"), draft.phrases), Group(tr("said before"), self._said)
+        first = PhraseGroup(tr("mine"), draft.phrases), PhraseGroup(tr("said before"), self._said)
         return [*first, *all_groups(draft.groups, self._language)]
 
     def page(self, draft: Draft, turned: int) -> tuple[Key, ...]:
@@ -74,5 +74,5 @@ class PhrasePages:
     def _with(self, draft: Draft, number: int, phrases: tuple[str, ...]) -> Draft:
         if number == _MINE:
             return replace(draft, phrases=phrases)
-        group = Group(self.groups(draft)[number].name, phrases)
+        group = PhraseGroup(self.groups(draft)[number].name, phrases)
         return replace(draft, groups=with_group(draft.groups, group))

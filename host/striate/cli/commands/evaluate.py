@@ -9,7 +9,7 @@ import typer
 from striate.cli.output import JsonFlag, note, print_json, print_table, say
 from striate.cli.reading import JoinFlag, Reader, reads_recordings
 from striate.cli.studying import Workers, runs_studies
-from striate.cli.training import ShiftsFlag, takes_training, with_shifts
+from striate.cli.train_flags import ShiftsFlag, takes_training, with_shifts
 
 if TYPE_CHECKING:
     from striate.analysis.study import Task

@@ -8,7 +8,7 @@ import typer
 
 from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
 from striate.cli.reading import Reader, reads_recordings
-from striate.cli.training import ShiftsFlag, takes_training, with_shifts
+from striate.cli.train_flags import ShiftsFlag, takes_training, with_shifts
 
 if TYPE_CHECKING:
     from striate.decoders import TrainSettings

@@ -10,7 +10,7 @@ from striate.cli.flags import command_line
 from striate.cli.output import JsonFlag, print_json, say
 from striate.cli.reading import JoinFlag, Reader, reads_recordings
 from striate.cli.studying import Workers, runs_studies
-from striate.cli.training import ShiftsFlag, takes_training, with_shifts
+from striate.cli.train_flags import ShiftsFlag, takes_training, with_shifts
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import typer
 from striate.cli.output import JsonFlag, print_json, print_table, say
 from striate.cli.reading import Reader, reads_recordings
 from striate.cli.studying import Workers, runs_studies
-from striate.cli.training import ShiftsFlag, takes_training, with_shifts
+from striate.cli.train_flags import ShiftsFlag, takes_training, with_shifts
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:

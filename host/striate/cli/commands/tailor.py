@@ -8,14 +8,14 @@ import typer
 from striate.cli.live_flags import Live, takes_live
 from striate.cli.output import JsonFlag, note, print_json, print_table, progress, say
 from striate.cli.reading import Reader
-from striate.cli.training import takes_training
+from striate.cli.train_flags import takes_training
 from striate.cli.writing import OverwriteFlag, check_output
 from striate_protocol.errors import StriateError
 
 if TYPE_CHECKING:
     from striate.decoders import TrainSettings
     from striate.recordings import Recording
-    from striate.tailoring import Choice
+    from striate.tailoring import BoardChoice
     from striate_protocol.model import Model
 
 
@@ -93,7 +93,7 @@ def _save(model: "Model", paradigm_file: Path, model_file: Path) -> None:
     write_description(paradigm_file, model.info.paradigm or "", "Made by striate tailor.")
 
 
-def _figures(choice: "Choice") -> dict[str, object]:
+def _figures(choice: "BoardChoice") -> dict[str, object]:
     return {
         "targets": len(choice.targets),
         "crosses": choice.subset.options.get("crosses"),
@@ -103,7 +103,7 @@ def _figures(choice: "Choice") -> dict[str, object]:
     }
 
 
-def _print_choices(ranked: list["Choice"], recording: "Recording") -> None:
+def _print_choices(ranked: list["BoardChoice"], recording: "Recording") -> None:
     """The best of each size of board; if there is only one size, each window."""
     shown = list({len(choice.targets): choice for choice in reversed(ranked)}.values())
     shown = sorted(shown if len(shown) > 1 else ranked, key=ranked.index)

@@ -29,7 +29,7 @@ _FIGURES = {
 }
 
 
-class Task(StrEnum):
+class CursorTask(StrEnum):
     fixed = "fixed"
     random = "random"
     jitter = "jitter"
@@ -40,7 +40,7 @@ class Task(StrEnum):
 def command(
     pointing: Pointing,
     task: Annotated[
-        list[Task] | None,
+        list[CursorTask] | None,
         typer.Option(help="Repeatable; by default fixed and random. free is a plain cursor."),
     ] = None,
     trials: Annotated[
@@ -56,14 +56,14 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Move a cursor by looking where it is to go."""
-    tasks = list(dict.fromkeys(task or [Task.fixed, Task.random]))
-    if Task.free in tasks and (plot or len(tasks) > 1):
+    tasks = list(dict.fromkeys(task or [CursorTask.fixed, CursorTask.random]))
+    if CursorTask.free in tasks and (plot or len(tasks) > 1):
         raise StriateError("the free task has no targets: give it without --plot and other tasks")
-    if hid and Task.free not in tasks:
+    if hid and CursorTask.free not in tasks:
         raise StriateError("--hid needs a plain cursor: add --task free")
     if plot:
         check_output(plot, (), True, (".png", ".svg", ".pdf"), "--plot")
-    if Task.free in tasks:
+    if CursorTask.free in tasks:
         _roam(pointing, trials, dwell, hid, json)
     else:
         _run_tasks(pointing, tasks, trials, dwell, plot, json)
@@ -71,7 +71,7 @@ def command(
 
 def _run_tasks(
     pointing: Pointing,
-    tasks: list[Task],
+    tasks: list[CursorTask],
     trials: int | None,
     dwell_s: float | None,
     plot: Path | None,

@@ -9,7 +9,7 @@ import typer
 from striate.cli.output import JsonFlag, note, print_json, progress, say
 from striate.cli.reading import Reader, reads_recordings
 from striate.cli.tracking import train_cursor
-from striate.cli.training import ShiftsFlag, takes_training, with_shifts
+from striate.cli.train_flags import ShiftsFlag, takes_training, with_shifts
 from striate.cli.writing import OverwriteFlag, check_output
 
 if TYPE_CHECKING:

@@ -13,12 +13,12 @@ from striate.recordings.formats import clocks
 
 
 @dataclass(frozen=True)
-class Layout:
+class DumpLayout:
     headings: tuple[str, ...]
     rate_hz: float
 
 
-def dump_layout(columns: Sequence[Floats | list[str]], board: str | None) -> Layout | None:
+def dump_layout(columns: Sequence[Floats | list[str]], board: str | None) -> DumpLayout | None:
     """The named board's layout, or that of the boards which fit; None if none does."""
     if board is None and not any(map(_is_unix_time, columns)):
         return None
@@ -63,7 +63,7 @@ def _descriptions() -> dict[str, dict[str, Any]]:
     }
 
 
-def _named(boards: dict[str, dict[str, Any]], board: str, width: int) -> Layout:
+def _named(boards: dict[str, dict[str, Any]], board: str, width: int) -> DumpLayout:
     description = boards.get(board.lower().replace("-", "_").removesuffix("_board"))
     if description is None or description["num_rows"] != width:
         fitting = [name for name in boards if boards[name]["num_rows"] == width]
@@ -88,7 +88,7 @@ def _stamped_rate_hz(column: Floats | list[str]) -> float | None:
     )
 
 
-def _layout(description: dict[str, Any], *, named: bool) -> Layout:
+def _layout(description: dict[str, Any], *, named: bool) -> DumpLayout:
     rows = description["eeg_channels"]
     names = description.get("eeg_names", "").split(",")
     if not named or len(names) != len(rows):
@@ -103,4 +103,4 @@ def _layout(description: dict[str, Any], *, named: bool) -> Layout:
             headings[description[f"{key}_channel"]] = heading
     for row, name in zip(rows, names, strict=True):
         headings[row] = name
-    return Layout(tuple(headings), float(description["sampling_rate"]))
+    return DumpLayout(tuple(headings), float(description["sampling_rate"]))

@@ -24,7 +24,7 @@ _UNIT = re.compile(rf"(?:^|[ _(\[/])({'|'.join(_UNITS_S)})[)\]]?$")
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 
 
-class Clock(NamedTuple):
+class FileClock(NamedTuple):
     times_s: Floats
     """(samples,) since the first."""
     first_s: float
@@ -33,7 +33,7 @@ class Clock(NamedTuple):
 
 def read_clock(
     stamps: Floats | Sequence[str], heading: str, stated_hz: float | None, notes: list[str]
-) -> Clock | None:
+) -> FileClock | None:
     """From times of day or from numbers in s, ms, us or ns; None if they do not run."""
     if not isinstance(stamps, np.ndarray):
         found = [_TIME_OF_DAY.search(stamp) for stamp in stamps]
@@ -41,7 +41,7 @@ def read_clock(
         if len(parts) < len(found):
             return None
         times_s = np.unwrap(np.array(parts, dtype=float) @ [3600, 60, 1], period=86400)
-        return Clock(times_s - times_s[0], float(times_s[0]), 1.0)
+        return FileClock(times_s - times_s[0], float(times_s[0]), 1.0)
     stride = max(1, min(len(stamps) // 8, 2048))
     known = np.flatnonzero(np.isfinite(stamps))
     if len(known) < 2:
@@ -62,7 +62,7 @@ def read_clock(
                 f"its times, {step:.3g} apart, are taken as milliseconds; if they are seconds it "
                 "is too slow for EEG, and if they only count rows, give --rate"
             )
-    return Clock((stamps - stamps[0]) * unit_s, float(stamps[0] * unit_s), float(unit_s))
+    return FileClock((stamps - stamps[0]) * unit_s, float(stamps[0] * unit_s), float(unit_s))
 
 
 def unix_unit_s(stamp: float) -> float | None:

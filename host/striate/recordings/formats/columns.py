@@ -9,7 +9,7 @@ import numpy as np
 from striate.arrays import Floats, Ints
 from striate.recordings.channel_names import role
 from striate.recordings.channels import distinct
-from striate.recordings.contents import Event, Events
+from striate.recordings.contents import Events, MarkerEvent
 from striate.recordings.formats.numerals import MISSING, numbers
 from striate.recordings.triggers import level_events, number_name, text_events
 from striate_edge.sources.units import uv_per
@@ -40,7 +40,9 @@ class Column:
             return tuple(part for event in changes for part in _split(event))
         left_s = (len(self.cells) - zeros[-1]) / rate_hz
         return tuple(
-            Event(row, words[row] if isinstance(values, int) else number_name(values[row]), left_s)
+            MarkerEvent(
+                row, words[row] if isinstance(values, int) else number_name(values[row]), left_s
+            )
             for row in zeros.tolist()
         )
 
@@ -76,7 +78,7 @@ def without_remark_rows(columns: list[Column]) -> list[Column]:
     ]
 
 
-def _split(event: Event) -> Events:
+def _split(event: MarkerEvent) -> Events:
     """OpenViBE joins the codes of one sample with colons."""
     joined = re.fullmatch(r"\d{3,}(:\d{3,})+", event.name)
     return (

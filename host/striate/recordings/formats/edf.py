@@ -13,7 +13,7 @@ from striate.recordings.channel_names import is_electrode
 from striate.recordings.contents import Contents
 from striate.recordings.errors import CUT_OFF, damaged, listing
 from striate.recordings.limits import MIN_RATE_HZ
-from striate.recordings.timeline import Timeline
+from striate.recordings.timeline import FileTimeline
 
 _SIGNAL_HEADER_BYTES = 256
 _RECORD_START = re.compile(rb"[-+]\d+(?:\.\d*)?(?=\x14\x14)")
@@ -72,7 +72,7 @@ def with_edf_header(contents: Contents, path: Path, notes: list[str]) -> Content
         return contents
     times_s = np.add.outer(starts_s, np.arange(record) / rate_hz).ravel()
     breaks = np.array(contents.run_starts[1:])
-    return replace(contents, timeline=Timeline(times_s[: contents.signals.shape[1]], breaks))
+    return replace(contents, timeline=FileTimeline(times_s[: contents.signals.shape[1]], breaks))
 
 
 def _header(path: Path) -> _Header:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from striate.arrays import Floats
-from striate.recordings.contents import Contents, Event, Events
+from striate.recordings.contents import Contents, Events, MarkerEvent
 from striate.recordings.errors import RecordingError, damaged, listing, parsing
 from striate.recordings.formats.beside import files_beside
 from striate.recordings.formats.clocks import named_unit_s, unix_unit_s
@@ -17,7 +17,7 @@ from striate.recordings.formats.packed import unpacked
 from striate.recordings.formats.table import Table, read_table
 from striate.recordings.marker_text import field_name
 from striate.recordings.options import ReadOptions
-from striate.recordings.timeline import Timeline
+from striate.recordings.timeline import FileTimeline
 from striate.recordings.triggers import number_name
 
 _ENDINGS = (
@@ -79,7 +79,7 @@ def _mne_events(path: Path, rate_hz: float, first_sample: int) -> Events:
             first_s = 0.0 if annotations.orig_time is None else first_sample / rate_hz
             return tuple(annotation_events(annotations, rate_hz, first_s))
         rows = mne.read_events(path, verbose="error").tolist()
-    return tuple(Event(sample - first_sample, str(code)) for sample, _, code in rows)
+    return tuple(MarkerEvent(sample - first_sample, str(code)) for sample, _, code in rows)
 
 
 def _key(heading: str) -> str:
@@ -126,7 +126,7 @@ def _table_events(table: Table, contents: Contents, rate_hz: float, notes: list[
             )
             both = [("/".join(dict(names[:2])), "/".join(dict(names[:2]).values()))]
             name = dict(names).get(named[0], "")
-            events.append(Event(round(sample, 2), name, duration_s, (*names, *both)))
+            events.append(MarkerEvent(round(sample, 2), name, duration_s, (*names, *both)))
     return tuple(events)
 
 
@@ -174,7 +174,7 @@ def _placed(
 
 
 def _on_clock(
-    times_s: Floats, timeline: Timeline, rate_hz: float, notes: list[str]
+    times_s: Floats, timeline: FileTimeline, rate_hz: float, notes: list[str]
 ) -> tuple[Floats, bool]:
     """Their samples, and whether they are the clock's readings and not times since its first."""
     own_s = timeline.times_s

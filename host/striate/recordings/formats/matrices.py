@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from striate.recordings.channel_names import role
 from striate.recordings.channels import distinct
-from striate.recordings.contents import Contents, Event, Events
+from striate.recordings.contents import Contents, Events, MarkerEvent
 from striate.recordings.errors import RecordingError, listing
 from striate.recordings.formats.brainflow_dump import dump_layout
 from striate.recordings.formats.columns import name_columns
@@ -169,7 +169,7 @@ def _listed_events(arrays: Arrays, samples: int, first: int) -> dict[str, Events
         # Onsets in seconds would lie within the first hundredth of the samples.
         if len(onsets) < samples / 10 and samples / 40 < onsets.max() <= samples:
             _, names = _labels(arrays, (len(onsets),)) or ("", ["1"] * len(onsets))
-            return {key: tuple(map(Event, (onsets.astype(float) - first).tolist(), names))}
+            return {key: tuple(map(MarkerEvent, (onsets.astype(float) - first).tolist(), names))}
     return {}
 
 
@@ -212,7 +212,9 @@ def _trials(
         distinct(_names(others, channels) or [str(number) for number in range(1, channels + 1)]),
         rate_hz,
         markers={
-            key: tuple(Event(s + onset, n, duration_s) for s, n in zip(starts, labels, strict=True))
+            key: tuple(
+                MarkerEvent(s + onset, n, duration_s) for s, n in zip(starts, labels, strict=True)
+            )
         },
         run_starts=tuple(starts),
         notes=tuple(notes),

@@ -12,7 +12,7 @@ import numpy as np
 from striate.arrays import Floats
 from striate.recordings.channel_names import is_electrode
 from striate.recordings.channels import counters
-from striate.recordings.contents import Contents, Event, Events, unpadded
+from striate.recordings.contents import Contents, Events, MarkerEvent, unpadded
 from striate.recordings.errors import CUT_OFF, RecordingError, damaged, parsing
 from striate.recordings.formats.clocks import jumps_note
 from striate.recordings.formats.counters import losses
@@ -60,16 +60,16 @@ def read_with_mne(path: Path) -> Contents:
     return with_sidecar(replace(contents, notes=(*notes, *_noted(caught))), path)
 
 
-def annotation_events(annotations: Any, rate_hz: float, first_s: float = 0.0) -> list[Event]:
+def annotation_events(annotations: Any, rate_hz: float, first_s: float = 0.0) -> list[MarkerEvent]:
     return [
-        Event(round((onset_s - first_s) * rate_hz, 2), str(name).strip(), float(duration_s))
+        MarkerEvent(round((onset_s - first_s) * rate_hz, 2), str(name).strip(), float(duration_s))
         for onset_s, duration_s, name in zip(
             annotations.onset.tolist(), annotations.duration, annotations.description, strict=True
         )
     ]
 
 
-def sorted_out(events: Sequence[Event]) -> tuple[Events, Events, set[int]]:
+def sorted_out(events: Sequence[MarkerEvent]) -> tuple[Events, Events, set[int]]:
     """Annotations as events proper, spans marked bad, and the samples that begin a new run."""
     breaks = {int(np.ceil(event.sample)) for event in events if _BREAK.fullmatch(event.name)}
     others = [event for event in events if not _BREAK.fullmatch(event.name)]
@@ -127,7 +127,7 @@ def _from_epochs(epochs: Any, format_name: str) -> Contents:
     onset = max(0, round(-epochs.tmin * rate_hz))
     names = {code: name for name, code in epochs.event_id.items()}
     events = tuple(
-        Event(number * length + onset, names[code], (length - onset) / rate_hz)
+        MarkerEvent(number * length + onset, names[code], (length - onset) / rate_hz)
         for number, code in enumerate(epochs.events[:, 2].tolist())
     )
     return Contents(
@@ -163,7 +163,7 @@ def _not_eeg(opened: Any) -> dict[str, str]:
     return reasons
 
 
-def _is_bad(event: Event) -> bool:
+def _is_bad(event: MarkerEvent) -> bool:
     return re.match(r"bad(?![a-z])", event.name, re.IGNORECASE) is not None
 
 

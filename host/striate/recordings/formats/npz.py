@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from striate.arrays import Ints
-from striate.recordings.contents import Contents, Event, Events
+from striate.recordings.contents import Contents, Events, MarkerEvent
 from striate.recordings.errors import RecordingError, damaged, parsing
 from striate.recordings.formats import matrices
 from striate.recordings.limits import check_unpacked
@@ -80,7 +80,7 @@ def _events(arrays: _Arrays) -> Events:
     )
     if not len(names) == len(samples) == len(durations_s) or not np.isfinite(samples).all():
         raise RecordingError(f"`event_names`, `{keys[0]}` and `{keys[1]}` need one entry an event")
-    return tuple(map(Event, samples.tolist(), names, durations_s.tolist()))
+    return tuple(map(MarkerEvent, samples.tolist(), names, durations_s.tolist()))
 
 
 def to_arrays(recording: Recording) -> dict[str, NDArray[Any]]:

@@ -11,7 +11,7 @@ from striate.recordings.errors import RecordingError, listing
 from striate.recordings.formats import clocks
 from striate.recordings.formats.columns import Column
 from striate.recordings.formats.counters import losses
-from striate.recordings.formats.timing import Timing, timing
+from striate.recordings.formats.timing import SampleTiming, timing
 
 
 def from_columns(
@@ -71,7 +71,7 @@ def _tells_time(column: Column) -> bool:
 
 def _timing(
     columns: Sequence[Column], running: Sequence[Column], stated_hz: float | None, notes: list[str]
-) -> tuple[Timing, Ints | None]:
+) -> tuple[SampleTiming, Ints | None]:
     """From the columns named as clock and counter, or else from those that behave so.
 
     Also returns time 0 of each epoch, in a table of epochs.

@@ -9,28 +9,28 @@ from striate.recordings.errors import RecordingError
 from striate.recordings.formats import clocks
 from striate.recordings.formats.counters import Losses
 from striate.recordings.limits import USUAL_RATES_HZ, check_fast_enough
-from striate.recordings.timeline import Timeline
+from striate.recordings.timeline import FileTimeline
 
 _AGREEING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Timing:
+class SampleTiming:
     rate_hz: float
     breaks: Ints
     """The samples that begin a new run."""
-    timeline: Timeline | None
+    timeline: FileTimeline | None
     strayed: bool = False
     """Whether the stamps leave a steady rate for seconds on end."""
 
 
 def timing(
     samples: int,
-    clock: clocks.Clock | None,
+    clock: clocks.FileClock | None,
     counted: Losses,
     stated_hz: float | None,
     notes: list[str],
-) -> Timing:
+) -> SampleTiming:
     """The header's rate comes first. Where the three disagree, that is added to `notes`."""
     breaks, measured_hz = counted.breaks, None
     if clock is not None:
@@ -44,7 +44,9 @@ def timing(
                 "it states no sampling rate and has no usable timestamps (a spreadsheet may have "
                 "rounded them): give --rate"
             )
-        return Timing(stated_hz, counted.breaks, counted_timeline(samples, counted, stated_hz))
+        return SampleTiming(
+            stated_hz, counted.breaks, counted_timeline(samples, counted, stated_hz)
+        )
     counted_hz = _counted_hz(clock.times_s, counted, measured_hz)
     # Stamps at a usual rate may have been computed from the rows, which hides losses too.
     by_counter = counted_hz in USUAL_RATES_HZ and measured_hz not in USUAL_RATES_HZ
@@ -63,13 +65,15 @@ def timing(
             "the program that logged it, give the amplifier's with --rate"
         )
     times_s, strayed = clocks.steadied(clock.times_s, breaks)
-    return Timing(rate_hz, breaks, Timeline(clock.first_s + times_s, breaks, clock.unit_s), strayed)
+    return SampleTiming(
+        rate_hz, breaks, FileTimeline(clock.first_s + times_s, breaks, clock.unit_s), strayed
+    )
 
 
-def counted_timeline(samples: int, counted: Losses, rate_hz: float) -> Timeline | None:
+def counted_timeline(samples: int, counted: Losses, rate_hz: float) -> FileTimeline | None:
     if not len(counted.breaks):
         return None
-    return Timeline(counted.positions(samples) / rate_hz, counted.breaks)
+    return FileTimeline(counted.positions(samples) / rate_hz, counted.breaks)
 
 
 def _apart_s(times_s: Floats, samples: Ints, others: Ints) -> Floats:

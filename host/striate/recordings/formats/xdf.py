@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from striate.recordings.channels import counters, distinct
-from striate.recordings.contents import Contents, Event, Events
+from striate.recordings.contents import Contents, Events, MarkerEvent
 from striate.recordings.errors import CUT_OFF, RecordingError, damaged, listing, parsing
 from striate.recordings.formats import clocks
 from striate.recordings.formats.counters import Losses, losses
-from striate.recordings.formats.timing import Timing, timing
+from striate.recordings.formats.timing import SampleTiming, timing
 from striate.recordings.limits import MIN_RATE_HZ, check_fast_enough
 from striate.recordings.options import ReadOptions
-from striate.recordings.timeline import Timeline
+from striate.recordings.timeline import FileTimeline
 from striate.recordings.triggers import is_stepwise, level_events, number_name, text_events
 from striate_edge.sources.units import stream_uv_per
 
@@ -72,7 +72,7 @@ def _contents(eeg: _Stream, others: Sequence[_Stream], options: ReadOptions) -> 
     notes: list[str] = []
     timed = _timing(eeg, losses(counters(names, signals)), options.rate_hz, notes)
     rate_hz = timed.rate_hz
-    timeline = timed.timeline or Timeline(eeg["time_stamps"], timed.breaks)
+    timeline = timed.timeline or FileTimeline(eeg["time_stamps"], timed.breaks)
     markers: dict[str, Events] = {}
     for stream in others:
         name = _text(stream["info"], "name")
@@ -154,9 +154,11 @@ def _channels(stream: _Stream, count: int) -> list[Any]:
     return (described + [None] * count)[:count]
 
 
-def _timing(eeg: _Stream, counted: Losses, given_hz: float | None, notes: list[str]) -> Timing:
+def _timing(
+    eeg: _Stream, counted: Losses, given_hz: float | None, notes: list[str]
+) -> SampleTiming:
     stamps_s, stated_hz = eeg["time_stamps"], given_hz or _nominal_hz(eeg)
-    clock = clocks.Clock(stamps_s - stamps_s[0], stamps_s[0], 1.0)
+    clock = clocks.FileClock(stamps_s - stamps_s[0], stamps_s[0], 1.0)
     timed = timing(len(stamps_s), clock, counted, stated_hz, notes)
     if len(timed.breaks):
         notes.append(clocks.jumps_note(timed.breaks))
@@ -170,7 +172,7 @@ def _timing(eeg: _Stream, counted: Losses, given_hz: float | None, notes: list[s
     return timed
 
 
-def _timed_events(stream: _Stream) -> list[tuple[float, Event]]:
+def _timed_events(stream: _Stream) -> list[tuple[float, MarkerEvent]]:
     """A marker stream's events, each with its time; none for another signal."""
     values, stamps_s, own_hz = stream["time_series"], stream["time_stamps"], _nominal_hz(stream)
     if not len(stamps_s):
@@ -188,7 +190,7 @@ def _timed_events(stream: _Stream) -> list[tuple[float, Event]]:
     else:
         return []
     if not sampled:
-        return [(t, Event(0, name)) for t, name in zip(stamps_s, names, strict=False) if name]
+        return [(t, MarkerEvent(0, name)) for t, name in zip(stamps_s, names, strict=False) if name]
     own_hz = own_hz or delivered_hz
     steps = text_events(names, own_hz) if names else level_events(values[:, 0], own_hz)
     if not names:
@@ -197,7 +199,7 @@ def _timed_events(stream: _Stream) -> list[tuple[float, Event]]:
 
 
 def _placed(
-    timed: list[tuple[float, Event]], timeline: Timeline, rate_hz: float, notes: list[str]
+    timed: list[tuple[float, MarkerEvent]], timeline: FileTimeline, rate_hz: float, notes: list[str]
 ) -> Events:
     samples = timeline.samples(np.array([time_s for time_s, _ in timed]), rate_hz)
     sure = np.isfinite(samples)

@@ -23,7 +23,7 @@ class Stroke(msgspec.Struct, frozen=True):
     points: Annotated[tuple[tuple[_Coordinate, _Coordinate], ...], Meta(min_length=1)]
 
 
-class Picture(msgspec.Struct, frozen=True):
+class Painting(msgspec.Struct, frozen=True):
     striate_painting: int = FORMAT
     strokes: tuple[Stroke, ...] = ()
 
@@ -32,7 +32,7 @@ class Picture(msgspec.Struct, frozen=True):
         return sum(len(stroke.points) for stroke in self.strokes)
 
 
-def to_svg(picture: Picture) -> bytes:
+def to_svg(picture: Painting) -> bytes:
     width, height = SIZE_PX
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
@@ -49,7 +49,7 @@ def to_svg(picture: Picture) -> bytes:
     return "\n".join([*lines, "</g>", "</svg>", ""]).encode()
 
 
-def to_png(picture: Picture) -> bytes:
+def to_png(picture: Painting) -> bytes:
     (width, height), scale = SIZE_PX, _SUPERSAMPLING
     image = Image.new("RGB", (scale * width, scale * height), BACKGROUND)
     pen = ImageDraw.Draw(image)

@@ -8,7 +8,7 @@ from typing import Self
 
 import msgspec
 
-from striate.tracking.painting.picture import FORMAT, MOST_POINTS, Picture, to_png, to_svg
+from striate.tracking.painting.picture import FORMAT, MOST_POINTS, Painting, to_png, to_svg
 from striate_protocol.errors import StriateError
 from striate_protocol.storage import write_atomically
 
@@ -27,7 +27,7 @@ def new_name() -> Path:
     return next(n for n in names if not any(n.with_suffix(s).exists() for s in ("", *_SUFFIXES)))
 
 
-def load_picture(path: Path) -> Picture:
+def load_picture(path: Path) -> Painting:
     with path.open("rb") as file:
         content = file.read(_MOST_BYTES + 1)
     try:
@@ -39,7 +39,7 @@ def load_picture(path: Path) -> Picture:
                 f"{path} has painting format {version}, and this Striate reads up to {FORMAT}: "
                 "upgrade Striate"
             )
-        picture = msgspec.json.decode(text, type=Picture)
+        picture = msgspec.json.decode(text, type=Painting)
         if picture.points > MOST_POINTS:
             raise ValueError(f"it has over {MOST_POINTS} points")
     except (msgspec.DecodeError, ValueError, RecursionError) as error:
@@ -68,10 +68,10 @@ class Store:
                 f"{taken[0]} is there already, and is no painting: give another name"
             )
         else:
-            self.picture = Picture()
+            self.picture = Painting()
         self.problem = ""
         """Why the painting is not on the disk, if it is not. Writing is tried again and again."""
-        self._written: Picture | None = None
+        self._written: Painting | None = None
         self._exporting, self._closing = threading.Event(), threading.Event()
         self._writer = threading.Thread(target=self._keep_writing, name="painting", daemon=True)
 

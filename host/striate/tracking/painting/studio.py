@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from striate.paradigms.patches import Point
-from striate.tracking.painting.picture import MOST_POINTS, SIZE_PX, Picture, Stroke
+from striate.tracking.painting.picture import MOST_POINTS, SIZE_PX, Painting, Stroke
 
 FIELD_PX = 1680, 800
 """The picture, and a column of tools on either side of it."""
@@ -59,7 +59,7 @@ def tool_at(place: Point) -> Tool | None:
 class Studio:
     """A click on the picture puts the pen down or lifts it; a click beside it uses a tool."""
 
-    def __init__(self, picture: Picture) -> None:
+    def __init__(self, picture: Painting) -> None:
         self.strokes = picture.strokes
         """Those that are finished."""
         self.colour, self.width, self.pen = "white", "thin", "freehand"
@@ -72,8 +72,8 @@ class Studio:
         self._room = MOST_POINTS - picture.points
 
     @property
-    def picture(self) -> Picture:
-        return Picture(strokes=(*self.strokes, self.wet) if self.wet else self.strokes)
+    def picture(self) -> Painting:
+        return Painting(strokes=(*self.strokes, self.wet) if self.wet else self.strokes)
 
     def move(self, place: Point) -> None:
         if (wet := self.wet) is None:

@@ -5,7 +5,7 @@ from striate.outlet import Selection
 from striate.tracking.calling import help_label
 from striate.tracking.cursor import Cursor
 from striate.tracking.snake.calling import HelpSign
-from striate.tracking.snake.confidence import Judge
+from striate.tracking.snake.confidence import DirectionTest
 from striate.tracking.snake.game import DIRECTIONS, Game, way_to_food
 from striate.tracking.snake.view import arrow_px, centre_px, game_shapes, help_px
 from striate_protocol.clock import NS_PER_S
@@ -45,12 +45,12 @@ def _next_move(cursor: Cursor, game: Game, shapes: Group) -> tuple[int, float]:
         )
 
     cursor.hold(overlay(), _SHIFT_S)
-    judge = Judge(stepwise=cursor.stepwise)
+    judge = DirectionTest(stepwise=cursor.stepwise)
     while not cursor.loop.person.simulated or cursor.run_s < _SIMULATED_PATIENCE_S:
         cursor.show(overlay())
         sign.tick(now_s := cursor.loop.host_ns / NS_PER_S)
         if not cursor.run_s:
-            judge = Judge(stepwise=cursor.stepwise)
+            judge = DirectionTest(stepwise=cursor.stepwise)
         if verdict := next(filter(None, map(judge.take, cursor.heard)), None):
             if out and sign.aside and verdict[0] == sign.way_out:
                 if sign.leaves(now_s):
@@ -59,5 +59,5 @@ def _next_move(cursor: Cursor, game: Game, shapes: Group) -> tuple[int, float]:
                 cursor.call.start()
             if verdict[0] % 2 == 0 and verdict[0] != sign.behind:
                 return verdict
-            judge = Judge(stepwise=cursor.stepwise)
+            judge = DirectionTest(stepwise=cursor.stepwise)
     raise StriateError("the simulated participant cannot move the snake: try another --seed")

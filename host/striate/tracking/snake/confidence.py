@@ -23,7 +23,7 @@ def standing_out(scores: Floats) -> float:
     return float(2 * special.stdtr(len(others) - 1, -lead / spread))
 
 
-class Judge:
+class DirectionTest:
     """The paper tests each second by itself, and one in five passes on noise alone.
 
     The default decoder's scores are log-likelihood ratios to looking away, so they are added up

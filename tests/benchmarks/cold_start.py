@@ -3,6 +3,7 @@
 python -m tests.benchmarks.cold_start people EEG_FOLDER [PATTERN ...]
 python -m tests.benchmarks.cold_start idle EEG_FOLDER [PATTERN ...]
 python -m tests.benchmarks.cold_start day [SELECTIONS]
+python -m tests.benchmarks.cold_start simulated weak|typical [PEOPLE]
 """
 
 import sys
@@ -15,8 +16,11 @@ import psutil
 from scipy import signal
 
 from striate import itr_bpm, read_recording
+from striate.decoders.cold import cold_start
 from striate.recordings import NO_TARGET
 from striate.rehearsal import rehearse
+from tests.benchmarks.sentences import counts
+from tests.benchmarks.sitting import Sitting
 from tests.host.decoders.writer import Writer
 
 STRONG = "jfpm12*", "gold20*"
@@ -84,5 +88,21 @@ def day(selections="6000"):
         print(done * part, f"{right:.3f} {each_ms:.1f}", *sizes, flush=True)
 
 
+def simulated(kind, people="20"):
+    """New people say one sentence. There is no link to an edge, and computing takes no time."""
+    seconds = []
+    for seed in range(1, int(people) + 1):
+        sitting = Sitting(kind, seed)
+        board = sitting.layout.paradigm
+        cold = cold_start(
+            board.stimulus(60), sitting.participant.channels, sitting.rate_hz,
+            target_labels=board.labels, paradigm=board.spec, refresh_hz=60,
+        )  # fmt: skip
+        written = sitting.write(cold.model(), ["I need a new pillow."], learner=cold)
+        seconds.append(written.seconds if written.said else np.inf)
+        print(f"{seed}: {seconds[-1]:.0f} s; {counts(written)}", flush=True)
+    print(f"median {np.median(seconds):.0f} s")
+
+
 if __name__ == "__main__":
-    {"people": people, "idle": idle, "day": day}[sys.argv[1]](*sys.argv[2:])
+    {"people": people, "idle": idle, "day": day, "simulated": simulated}[sys.argv[1]](*sys.argv[2:])

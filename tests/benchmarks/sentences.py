@@ -6,6 +6,7 @@
 all. Each of three seeds writes other sentences of TEXT; SENTENCES and HEADSET_SENTENCES in the
 environment say how many. `people` also gives the forecast. `compared` gives the rate as it is, with
 flickers given at random, and with responses 17 ms late; there prediction learns nothing.
+Nor does it in `cold`, which learns from BLOCKS blocks, by default 2.
 `simulated` takes NAMEs such as weak:12. `idle` and `hours` have nobody looking.
 """
 
@@ -72,14 +73,19 @@ def recordings(folder, names):
 
 def written_by(recording, text, count, blocks=0, **options):
     """The mean rate over the seeds, and all in words."""
-    runs = [
+    results = [
         sentences.rehearse_sentences(
             recording, text[seed::SEEDS][:count], LAYOUT, blocks, seed=seed, **options
-        ).written
+        )
         for seed in range(SEEDS)
     ]
+    runs, learning = [one.written for one in results], ""
+    if results[0].learning:
+        learnt = total([one.learning for one in results])
+        learning = f"; while learning {learnt.selections} selections, {learnt.wrong} wrong"
     rates = [run.characters_per_min for run in runs]
-    return f"{np.mean(rates):.1f} ({min(rates):.1f} to {max(rates):.1f}); {counts(total(runs))}"
+    spread = f"{np.mean(rates):.1f} ({min(rates):.1f} to {max(rates):.1f})"
+    return f"{spread}; {counts(total(runs))}{learning}"
 
 
 def people(folder, text, names):
@@ -93,9 +99,13 @@ def people(folder, text, names):
 
 
 def cold(folder, text, names):
+    sentences.new_keyboard, blocks = unlearning_keyboards(), int(os.environ.get("BLOCKS", 2))
     for name, recording, latency_s, count in recordings(folder, names):
-        found = written_by(recording, text, count, 2, cold=True, latency_s=latency_s)
-        print(f"{name}: {found}", flush=True)
+        first, later = loop.split(recording, 2)
+        model = loop.first_model(first, None, latency_s, None)[0]
+        print(f"{name}, calibrated: {written_by(later, text, count, model=model)}")
+        found = written_by(recording, text, count, blocks, cold=True, latency_s=latency_s)
+        print(f"{name}, cold: {found}", flush=True)
 
 
 def unlearning_keyboards():

@@ -14,6 +14,7 @@ from striate.bedside.control.outputs import Transcribe
 from striate.bedside.foreground import Foreground
 from striate.bedside.kept_periods import KeptPeriods
 from striate.bedside.profile import Profile, Settings
+from striate.bedside.signal.refitting import Refitter
 from striate.bedside.sound.alarm import Alarm
 from striate.bedside.sound.voice import Voice
 from striate.display import Display, Flip, Frame, Group
@@ -61,6 +62,8 @@ class CarerConsole(FrameLoop):
         self.controller = Controller()
         self.alarm = Alarm(voice, tell)
         self._worker = worker
+        self.refitter: Refitter | None = None
+        """Without one, the looks wait for every fit."""
         self.still = Frame()
         """The last frame that did not flicker."""
         self.transcribe: Callable[[Transcribe], None] = lambda _: None

@@ -13,6 +13,7 @@ from striate.bedside.console import CarerConsole
 from striate.bedside.flow import Flow, FlowOptions, Summary
 from striate.bedside.hooks import Hooks
 from striate.bedside.profile import Profile, Profiles
+from striate.bedside.signal.refitting import Refitter
 from striate.bedside.sound.voice import Voice
 from striate.bedside.worker import Worker
 from striate.display import DisplaySettings
@@ -56,8 +57,10 @@ def spell_at_bedside(
             options = replace(options, changes=changes)
         if screen.visible:
             stack.enter_context(staying_awake(tell))
-        worker = worker or Worker()
-        console = stack.enter_context(closing(CarerConsole(screen, person, voice, worker, tell)))
+        console = CarerConsole(screen, person, voice, worker or Worker(), tell)
+        stack.enter_context(closing(console))
+        if worker is None:
+            console.refitter = stack.enter_context(closing(Refitter()))
 
         def guardian(profile: Profile) -> Guardian | None:
             if not guarded:

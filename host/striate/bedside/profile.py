@@ -215,8 +215,16 @@ class Profile:
         return self.learnt_path_of(self.settings)
 
     def learnt_path_of(self, settings: Settings) -> Path:
-        """What the decoder has learnt with no calibration. It holds for one board's flickers."""
-        return self.folder / f"learnt-{self.layout_of(settings).flicker_digest}.model"
+        """What the decoder has learnt with no calibration. Boards of one family share it, unless
+        an earlier release has left a board its own.
+        """
+        layout = self.layout_of(settings)
+        own = self.folder / f"learnt-{layout.flicker_digest}.model"
+        return (
+            own
+            if own.exists()
+            else self.folder / f"learnt-boards{layout.family and '-'}{layout.family}.model"
+        )
 
     def has_decoder(self, settings: Settings) -> bool:
         return self.model_path_of(settings).exists() or self.learnt_path_of(settings).exists()

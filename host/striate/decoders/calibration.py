@@ -7,7 +7,7 @@ import numpy as np
 
 from striate.arrays import Bools, Floats, Ints
 from striate.decoders import filters, screening, windows
-from striate.decoders.runs import runs
+from striate.decoders.runs import run_bounds, runs
 from striate.decoders.settings import TrainingError, TrainSettings
 from striate.recordings.recording import NO_TARGET, Recording
 from striate_native import Engine, EngineError, FrontEnd, epochs
@@ -16,6 +16,8 @@ from striate_protocol.model import Model, ModelInfo
 
 _SPARE_S = 0.04
 """Samples past the window that a delay embedding reads in training."""
+_SHORTEST_S = 0.5
+"""Where gaps are bridged, a trial needs half of this however early it ends."""
 _MOST_TARGETS = 4096
 _MOST_BYTES = 4 << 30
 
@@ -152,20 +154,16 @@ def prepare(
     length = windows.in_samples(settings.latency_s, cut_s, rate_hz)[1]
     first = -round(before_s * rate_hz)
 
-    raw = screening.excerpts(recording)
-    used, notes = screening.working_channels(raw, recording.channels)
-    humming_hz = screening.humming_mains_hz(raw[:, used], recording.rate_hz)
-    loud = screening.is_loud(humming_hz, raw[:, used], recording.rate_hz)
-    front = filters.front_end(
-        used, recording.rate_hz, recording.stimulus, humming_hz, loud=loud, bridges=bridges
-    )
+    front, notes = designed_front(recording, bridges=bridges)
     count = latency + length + round(_SPARE_S * rate_hz) - first
-    eeg, sound = _cut(recording, front, first, count)
+    eeg, sound = cut(recording, front, first, count)
 
     own = slice(-first, latency + min(window, length) - first)
-    whole = (sound[:, own].mean(axis=1) >= (0.5 if bridges else 1)) & np.any(
-        eeg[:, :, own], axis=(1, 2)
-    )
+    needed = np.full(recording.trials, sound[:, own].shape[1])
+    if bridges:  # a look that ended early is no damaged trial
+        room = (run_bounds(recording)[1] - recording.onsets) / front.decimation
+        needed = np.minimum(needed, np.maximum(room, _SHORTEST_S * rate_hz)) / 2
+    whole = (sound[:, own].sum(axis=1) >= needed) & np.any(eeg[:, :, own], axis=(1, 2))
     if not whole[recording.labels != NO_TARGET].any():
         raise TrainingError(
             "every trial has missing samples, is flat or runs past the end of the EEG: check the "
@@ -183,7 +181,18 @@ def prepare(
     return found if whole.all() else found.select(whole)
 
 
-def _cut(recording: Recording, front: FrontEnd, first: int, count: int) -> tuple[Floats, Bools]:
+def designed_front(recording: Recording, *, bridges: bool) -> tuple[FrontEnd, list[str]]:
+    """For the channels that work and the hum that is there, with notes on the other channels."""
+    raw, rate_hz = screening.excerpts(recording), recording.rate_hz
+    used, notes = screening.working_channels(raw, recording.channels)
+    humming_hz = screening.humming_mains_hz(raw[:, used], rate_hz)
+    loud = screening.is_loud(humming_hz, raw[:, used], rate_hz)
+    stimulus = recording.stimulus
+    return filters.front_end(used, rate_hz, stimulus, humming_hz, loud=loud, bridges=bridges), notes
+
+
+def cut(recording: Recording, front: FrontEnd, first: int, count: int) -> tuple[Floats, Bools]:
+    """`TrainingSet`'s `eeg` and `sound`, for so many samples from the `first`."""
     shape = (recording.trials, int(front.used.sum()), count)
     if (size_bytes := 4 * int(np.prod(shape))) > _MOST_BYTES:
         raise TrainingError(
@@ -193,10 +202,10 @@ def _cut(recording: Recording, front: FrontEnd, first: int, count: int) -> tuple
     eeg, sound = np.empty(shape, np.float32), np.empty((recording.trials, count), bool)
     for trials, run, onsets in runs(recording):
         try:
-            cut = epochs(front, run, onsets, first, count)
+            found = epochs(front, run, onsets, first, count)
         except EngineError as error:
             raise TrainingError(f"{error}: give a shorter --window or --latency") from None
-        for trial, onset, epoch in zip(trials, onsets, cut, strict=True):
+        for trial, onset, epoch in zip(trials, onsets, found, strict=True):
             recorded = onset + (first + np.arange(count)) * front.decimation > -1
             sound[trial] = recorded & ~np.isnan(epoch[0])
             eeg[trial] = np.where(sound[trial], epoch[front.used], 0)

@@ -10,12 +10,12 @@ from striate.decoders import train, windows
 from striate.decoders.cold import cold_start_for
 from striate.decoders.folds import in_blocks
 from striate.decoders.likelihood import Adapter
+from striate.decoders.likelihood.training import without_brief_looks
 from striate.decoders.settings import LATENCY_S, TrainSettings
 from striate.device import Device
 from striate.metrics import GAZE_SHIFT_S, itr_bpm
 from striate.recordings import NO_TARGET, Recording
 from striate.selection import Decoder, Learner, Selector, training_settings
-from striate.selection.learning import without_brief_looks
 from striate.selection.pace import LONGEST_S
 from striate.session.players import EdgePlayer, EnginePlayer, Player, excerpt
 from striate_protocol.errors import StriateError

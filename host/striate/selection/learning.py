@@ -2,20 +2,21 @@
 a calibrated person.
 """
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Sequence
+from copy import copy
+from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from striate.arrays import Floats, Ints
 from striate.decoders import TrainSettings, train
 from striate.decoders.likelihood import Adapter
+from striate.decoders.likelihood.training import without_brief_looks
 from striate.decoders.settings import LATENCY_S
 from striate.recordings import Recording
 from striate.selection.pace import USUAL_LONGEST_S, Pace
 from striate.selection.separation import Separation
 from striate_protocol.model import Model
 
-_SHORTEST_S = 0.19
 _OPEN_TO_UNDO = 2
 _BATCH = 6
 
@@ -35,15 +36,6 @@ def lengthened(model: Model, calibration: Recording) -> Model:
     """A weak signal gets a longer window, which would only slow the refitting for a strong one."""
     longest_s = round(Pace.of(Separation.of(model).nats_per_s).longest_s or 0)
     return trained(calibration, longest_s) if longest_s > model.info.window_s else model
-
-
-def without_brief_looks(model: Model) -> Model:
-    """In less than two cycles, a larger or later response passes for another flicker's."""
-    arrays = model.arrays
-    windows_s = arrays["checkpoints"] * arrays["front.decimation"].item() / model.info.rate_hz
-    kept = windows_s >= min(_SHORTEST_S, windows_s[-1])
-    each_look = {"checkpoints", "gains", "thresholds", "head.idle"} & set(arrays)
-    return replace(model, arrays=arrays | {name: arrays[name][kept] for name in each_look})
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,17 +74,27 @@ class Judge(Learner, Protocol):
 
     settled: bool
     """Whether its last model can judge looks by itself."""
+    overlaps: Floats
+    """(flickers, flickers) how alike they are until then; 1 for those that it cannot tell apart."""
+    alpha_shares: Floats
 
     def judge(
-        self, eeg_uv: Floats, onset_sample: float, codes: Ints, prior: Floats, *, sure: bool
+        self,
+        eeg_uv: Floats,
+        onset_sample: float,
+        codes: Ints,
+        weights: Floats,
+        *,
+        sure: bool,
+        alpha: bool,
     ) -> Floats | None:
         """(keys + 1,) probabilities in place of the selector's, or None to leave those."""
 
     def notice_channels(self, eeg_uv: Floats) -> None:
         """The EEG of a void look."""
 
-    def end_choice(self, key: int | None, late_s: float) -> None:
-        """The next look begins a fresh choice. The last one selected `key`."""
+    def end_choice(self, looks: Sequence[Look] | None = None) -> None:
+        """The next look begins a fresh choice. `looks` are given if they selected a key."""
 
 
 class Decoder:
@@ -103,6 +105,8 @@ class Decoder:
         self.on_edge = calibrated
         self.stale = False
         """Whether it is time for another `model`."""
+        self.urgent = False
+        """Whether the looks must wait for it."""
         self.left_out: frozenset[str] = frozenset()
         self._adapter = Adapter(calibrated)
         self._cued: list[Look] = []
@@ -123,17 +127,28 @@ class Decoder:
         del self._offered[-1:]
 
     def reset(self) -> None:
-        self._offered, self._forgetting, self.stale = [], True, True
+        self._offered, self._forgetting, self.stale, self.urgent = [], True, True, True
 
     def leave_out(self, channels: Collection[str]) -> None:
-        self.stale |= self.left_out != set(channels)
-        self.left_out = frozenset(channels)
+        if self.left_out != set(channels):
+            self.left_out, self.stale, self.urgent = frozenset(channels), True, True
 
     def faulty_channels(self, eeg_uv: Floats) -> tuple[str, ...]:
         return self._adapter.faulty_channels(eeg_uv)
 
     def model(self) -> Model:
-        adapter, self.stale = self._adapter, False
+        return self._taught().model()
+
+    def refit(self) -> Callable[[], Model]:
+        """The long part of `model`. It shares nothing that changes, and can be pickled."""
+        return copy(self._taught()).model
+
+    def adopt(self, model: Model) -> Model:
+        """The result of the last `refit`."""
+        return model
+
+    def _taught(self) -> Adapter:
+        adapter, self.stale, self.urgent = self._adapter, False, False
         adapter.leave_out(self.left_out)
         looks: list[Look] = []
         if self._forgetting:
@@ -145,4 +160,4 @@ class Decoder:
         for look in looks:
             # The selector has judged these already, and from more than each one's own EEG.
             adapter.learn(look.eeg_uv, look.onset_sample, look.target, cued=True)
-        return adapter.model()
+        return adapter

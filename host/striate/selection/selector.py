@@ -26,8 +26,8 @@ from striate.selection.separation import Separation
 from striate_protocol import messages as m
 from striate_protocol.model import Model
 
-_SURE_UNCALIBRATED = 0.95
-"""A judge learns from nothing but its own selections, so a wrong one costs more."""
+_SURE_UNCALIBRATED = 0.9
+"""A cold start learns from nothing but its own selections, so a wrong one costs more."""
 RECENT_LOOKS = 24
 FRUITLESS_BEFORE_RESET, FRUITLESS_BEFORE_TROUBLE = 16, 22
 
@@ -36,6 +36,8 @@ _EARLY_NOTHING = 4.0
 this many times over until the look is whole."""
 _NOTHING: dict[Purpose, float] = {"choose": 0.1, "confirm": 0.3, "wake": 0.5}
 """The chance, before the first look, that the person looks at no key."""
+_NOTHING_UNLEARNT = 0.7
+"""The same, as it seems while the response has yet to be found."""
 _STILL_AWAY = 0.95
 """The same, if they did a moment ago."""
 _IDLE_ODDS = 9.0
@@ -119,6 +121,7 @@ class Selector:
         self.dealer, self._row_delay = dealer, row_delay or RowDelay()
         self._flickers = len(dealer.available) if dealer else keys
         self.separation, self._latency_s = Separation.unknown(self._flickers), 0.0
+        self._self_taught = False
         self._stakes: Stakes | None = None
         self._alpha = AlphaWatch(rate_hz)
         self._random = np.random.default_rng(0)
@@ -155,11 +158,14 @@ class Selector:
         """Whether the person keeps looking at the board, and no key comes of it."""
         return self.fruitless >= FRUITLESS_BEFORE_TROUBLE
 
-    def use(self, model: Model) -> None:
+    def use(self, model: Model, separation: Separation | None = None) -> None:
         """The edge has this model from now on. The deal and the pace follow from it."""
-        self.separation, self._latency_s = Separation.of(model), model.info.latency_s
-        if self.learning:  # its model may yet turn out wrong
-            self.separation = Separation.unknown(self._flickers)
+        self.separation, self._latency_s = separation or Separation.of(model), model.info.latency_s
+        self._self_taught = model.info.decoder == "cold"
+        if self._judge and self.learning:  # its model may yet turn out wrong
+            self.separation = self.separation.doubted(
+                self._judge.overlaps, self._judge.alpha_shares
+            )
         self._plan = None
 
     def begin(
@@ -177,7 +183,7 @@ class Selector:
         weights = np.ones(self._keys) if prior is None else np.asarray(prior, np.float64)
         shifts = self._belief.shifts
         if self._judge:
-            self._judge.end_choice(None, 0.0)
+            self._judge.end_choice()
         if purpose == "confirm":
             shifts = doubted(shifts, self._latency.to_confirm)
         self._prior, self._purpose, self._stakes = weights / weights.sum(), purpose, stakes
@@ -199,7 +205,9 @@ class Selector:
 
         After a selection a fresh choice among the same keys has begun.
         """
-        self._plan = self._plan or self._planned()
+        if self._plan is None:
+            self._planned()
+        self._plan = None
         if decision.outcome not in ("selected", "unsure", "idle"):
             if self._judge and look and look.eeg_uv.size:
                 self._judge.notice_channels(look.eeg_uv)
@@ -233,7 +241,6 @@ class Selector:
         if verdict.key is not None:
             purpose: Purpose = "wake" if self._purpose == "wake" else "choose"
             self.begin(self._prior, purpose, stakes=self._stakes)
-        self._plan = None
         return verdict
 
     def accept(self) -> None:
@@ -290,7 +297,7 @@ class Selector:
             ratios, flickers[:, shown], none, self._latency, alpha
         )
         self._heard.append(_Heard(look, self._codes, flickers, seen, self._stayed))
-        self._ask_judge(look, sure=bool((self._belief.keys >= self._sure).any()))
+        self._ask_judge(look, alpha)
         keys = self._belief.keys
         leading = int(keys.argmax())
         verdict = Verdict("unsure", leading, float(keys[leading]), self._looks, decision.window_s)
@@ -298,15 +305,19 @@ class Selector:
         disputed = decision.target not in (None, self._codes[leading]) and not self._judge
         if verdict.confidence >= self._sure[leading] and not disputed:
             return replace(verdict, outcome="selected")
-        idle = _far_likelier(self._belief.nothing, _NOTHING[self._purpose])
+        usual = _NOTHING_UNLEARNT if self.learning else _NOTHING[self._purpose]
+        idle = _far_likelier(self._belief.nothing, usual)
         returning = _far_likelier(before, self._belief.nothing)
         return replace(verdict, outcome="idle") if idle and not returning else verdict
 
-    def _ask_judge(self, look: Look | None, *, sure: bool) -> None:
+    def _ask_judge(self, look: Look | None, alpha: bool) -> None:
         if self._judge is None or look is None:
             return
         codes = np.maximum(self._codes, 0)  # here only a key that cannot be meant is dark
-        found = self._judge.judge(look.eeg_uv, look.onset_sample, codes, self._prior, sure=sure)
+        sure = bool((self._belief.keys >= self._sure).any())
+        found = self._judge.judge(
+            look.eeg_uv, look.onset_sample, codes, self._prior, sure=sure, alpha=alpha
+        )
         if found is not None:  # and its next model will be fitted to the latency as it is
             self._belief = Belief(np.outer(first_shifts(), found))
 
@@ -324,8 +335,6 @@ class Selector:
     def _selection(self, key: int) -> _Selected:
         """Its looks are moved by the latency's shift, so the model keeps the calibration's time."""
         right, shifts = self._belief.joint[:, key], self._belief.shifts
-        if self._judge:
-            self._judge.end_choice(key, _peak_s(right))
         looks: list[Look] = []
         meant, likelihoods = 1.0, []
         for heard in reversed(self._heard):
@@ -336,6 +345,8 @@ class Selector:
                 if heard.look:
                     looks.insert(0, Look(heard.look.eeg_uv, heard.look.onset_sample + late, code))
             meant *= heard.stayed[key]
+        if self._judge:
+            self._judge.end_choice(looks)
         self._row_delay.learn(likelihoods, key, self._first_shifts)
         return _Selected(looks, np.minimum(right / np.maximum(shifts, 1e-300), 1))
 
@@ -349,7 +360,7 @@ class Selector:
             pace = pace.at_rest()
         guarded: Bools = stakes.guarded if stakes else np.zeros(self._keys, bool)
         self._sure = np.where(guarded, max(pace.sure, SURE), pace.sure)
-        if self._judge:
+        if self._judge or self._self_taught:
             self._sure = np.maximum(self._sure, _SURE_UNCALIBRATED)
 
         responding, silent = self._belief.weights(self._latency.to_end_early)

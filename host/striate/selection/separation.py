@@ -5,7 +5,7 @@ mistakes the two with a chance of at most exp(-B) / 2, and its log-likelihood ra
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -18,6 +18,7 @@ LEAST_FLICKERS = 8
 
 _FLICKERS_A_NAT = 5.0
 """For each nat a second of evidence."""
+_UNPROVEN_NATS_PER_S = 0.1
 _WINDOWS = 8
 _ENOUGH = 1.25
 """The distance at which a look usually ends."""
@@ -34,11 +35,22 @@ class Separation:
     """(flickers,) of each response's power, in the band of the alpha rhythm."""
     nats_per_s: float
     """How fast the log-likelihood ratio between two of the better flickers grows; 0 if unknown."""
+    expected: tuple[Floats, Floats] | None = None
+    """The overlaps and faintness by which flickers are chosen while the response is unknown. No two
+    with an overlap of 1 are then chosen together."""
 
     @classmethod
     def unknown(cls, flickers: int) -> Self:
         half = np.full(flickers, 0.5)
         return cls(0.5 + 0.5 * np.eye(flickers), half, half, 0.0)
+
+    def doubted(self, overlaps: Floats, alpha_shares: Floats) -> Self:
+        """For a model that may be wrong, and is believed only as to how many flickers to deal."""
+        return replace(
+            self.unknown(len(overlaps)),
+            nats_per_s=max(self.nats_per_s, _UNPROVEN_NATS_PER_S),
+            expected=(overlaps, alpha_shares),
+        )
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -73,10 +85,14 @@ class Separation:
             max(LEAST_FLICKERS, _FLICKERS_A_NAT * self.nats_per_s) if self.nats_per_s else np.inf
         )
         chosen: list[int] = []
-        costs, alike = np.where(available, self.faintness, np.inf), np.zeros(len(available))
+        overlaps, faintness = self.expected or (self.overlaps, self.faintness)
+        costs, alike = np.where(available, faintness, np.inf), np.zeros(len(available))
         for _ in range(int(min(count, available.sum()))):
-            chosen.append(best := int((costs + alike).argmin()))
-            costs[best], alike = np.inf, np.maximum(alike, self.overlaps[best])
+            best = int((costs + alike).argmin())
+            if self.expected and alike[best] >= 1 and len(chosen) > 1:
+                break
+            chosen.append(best)
+            costs[best], alike = np.inf, np.maximum(alike, overlaps[best])
         return np.array(chosen)
 
 

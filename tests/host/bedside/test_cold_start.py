@@ -97,5 +97,21 @@ def test_with_no_answer_the_keys_come_back_and_the_carer_is_called(impatient, mo
     Ward().run(script)
 
 
+def test_another_board_goes_on_from_what_was_learnt():
+    def first_day(ward):
+        yield from begin(ward)
+        yield from ward.select("a")
+
+    def next_day(ward):
+        yield from ward.arrive()
+        ward.press("enter")
+        yield from ward.until("Look at a key", 2)
+
+    Ward().run(first_day)
+    assert (
+        "The decoder goes on from what it has learnt" in Ward().run(next_day, keys="compact").told
+    )
+
+
 def test_a_calibration_is_saved_before_the_carer_is_asked(first_use):
     assert first_use[1].saved_unasked

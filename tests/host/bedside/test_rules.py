@@ -22,7 +22,7 @@ def test_prediction_leaves_every_key_one_chance_in_192():
 def test_a_failed_electrode_voids_its_trial_and_comes_back_after_ten_good_seconds(monkeypatch):
     for name in "flickers_of", "selector_for":
         monkeypatch.setattr(f"striate.bedside.signal.supervisor.{name}", Mock())
-    console = SimpleNamespace(host_ns=0)
+    console = SimpleNamespace(host_ns=0, refitter=None)
     console.seconds_since = lambda host_ns: (console.host_ns - host_ns) / 1e9
     decoder = Mock(Decoder, left_out=frozenset())
     decoder.on_edge = Mock(info=Mock(latency_s=0.1))

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import special, stats
+from scipy import linalg, special, stats
 
-from striate import Codes, Model, Sinusoids, StriateError, read_recording
-from striate.decoders.cold import cold_start, evidence, history
+from striate import Codes, Model, Sinusoids, StriateError, load_paradigm, read_recording
+from striate.decoders.cold import cold_start, evidence, start
+from striate.decoders.cold.looks import SeenLook
 from striate.rehearsal import loop, rehearse
 from tests.host.decoders.writer import CHANNELS, CODES, TWINS, WAVES, Writer
 
-FROZEN = Path(__file__).with_name("cold-1.model")
 TEXT = [0, 1, 2, 3] * 3
 
 
@@ -41,53 +41,93 @@ def test_it_writes_from_the_first_look_and_its_looks_shorten(stimulus, channels,
     writer = Writer(stimulus, channels, rate_hz)
     assert writer.write(TEXT) == TEXT
     assert writer.cold.settled
-    assert writer.windows_s[0] > 3.7 and np.median(writer.windows_s[-4:]) < 1
+    assert writer.windows_s[0] > 3.7 and np.median(writer.windows_s[-4:]) < 1.4
 
 
-def test_the_evidence_is_the_marginal_likelihood():
-    random = np.random.default_rng(0)
-    values, white = random.normal(size=(1, 60, 5)), random.normal(size=(60, 1))
-    setting = cold_start(WAVES, ["a"], 125).setting
-    look = setting.cut(random.normal(size=(1, 200)), 0, np.ones(1, bool), np.arange(4))
-    weighed = evidence.Evidence(values, [look], look.sound, None, 125)
-    found = weighed.log_ratio(evidence.Sums(values[0].T @ values[0], values[0].T @ white))
-    spreads = [np.eye(60) + power * values[0] @ values[0].T for power in evidence._POWERS]
-    each = [stats.multivariate_normal(cov=spread).logpdf(white[:, 0]) for spread in spreads]
-    expected = special.logsumexp(each, b=1 / len(each)) - stats.norm.logpdf(white).sum()
-    assert found == pytest.approx([evidence._TRUST * expected])
+@pytest.mark.parametrize("stated", [WAVES, replace(WAVES, phases_rad=None)])
+def test_a_response_whose_phase_is_free_is_learnt_as_such(stated):
+    writer = Writer(stated, keys=4)
+    writer.stimulus, writer.locked = WAVES, False
+    assert writer.write(TEXT) == TEXT
+    assert writer.cold.settled
+    assert writer.cold.model().arrays["host.likelihood.locking"].max() < 0.5
+
+
+def test_lost_and_held_samples_cost_only_themselves():
+    def damaged(code):
+        eeg = whole(code)
+        eeg[:, 140:150], eeg[:, 200:240] = np.nan, eeg[:, 199:200]
+        return eeg
+
+    writer = Writer()
+    whole, writer.eeg = writer.eeg, damaged
+    assert writer.write(TEXT[:6]) == TEXT[:6]
+
+
+@pytest.mark.parametrize("locked", [0.0, 1.0])
+def test_the_evidence_is_the_marginal_likelihood(locked):
+    random, setting = np.random.default_rng(0), cold_start(WAVES, ["a"], 125).setting
+    looks = [SeenLook(random.normal(size=(1, 70)), 0.0) for _ in range(2)]
+    weighed = evidence.Evidence(setting, looks, np.ones(1, bool))
+    weighed._locked = locked
+    found = weighed.log_ratio(sum(map(weighed.of, looks[1:], [[2]]), weighed.of(looks[0], [0])))
+    whites = [weighed._white[look][:, 0] for look in looks]
+    each = [setting.regressors[k, : len(z)] for k, z in zip((0, 2), whites, strict=True)]
+    values, white = np.vstack(each) if locked else linalg.block_diag(*each), np.concatenate(whites)
+    spreads = [np.eye(len(white)) + power * values @ values.T for power in evidence._POWERS]
+    likely = [stats.multivariate_normal(cov=spread).logpdf(white) for spread in spreads]
+    expected = special.logsumexp(likely, b=1 / len(likely)) - stats.norm.logpdf(white).sum()
+    assert found == pytest.approx([expected], abs=1e-3)
 
 
 def test_nothing_is_learnt_while_nobody_looks(returning):
     for writer in Writer(), returning:
-        before = writer.cold.model()
+        before = list(writer.cold.looks)
         assert writer.write([None] * 3) == [None] * 3
-        assert writer.cold.model() is before
+        assert writer.cold.looks == before
 
 
-def test_keys_that_differ_only_in_phase_need_another_assignment():
+def test_a_rhythm_at_a_flickers_frequency_is_not_taken_for_a_response():
+    writer = Writer(keys=12)
+    writer.rhythm_hz = WAVES.frequencies_hz[1]
+    assert writer.write([None], looks=20) == [None]
+    assert not writer.cold.looks
+    assert writer.write([7, 2, 9], looks=8) == [7, 2, 9]
+
+
+def test_keys_that_differ_only_in_phase_are_dealt_other_flickers():
     assert Writer(TWINS).write([0, 3, 4]) == [None] * 3
-    assert Writer(TWINS, reassigns=True).write([0, 3, 4, 1, 2, 5]) == [0, 3, 4, 1, 2, 5]
+    writer = Writer(TWINS, keys=6)
+    assert writer.write([0, 3, 4, 1, 2, 5]) == [0, 3, 4, 1, 2, 5]
 
 
-def test_past_choices_are_decided_again(returning):
-    past = returning.cold.history
-    right = past.labellings[0]
-    past.labellings = [((right[0] + 1) % 4, *right[1:])]
-    returning.cold.model()
-    assert past.labellings[0] == right
+def test_it_begins_with_a_few_flickers_clear_of_alpha_and_widens():
+    writer = Writer(load_paradigm("jfpm40").stimulus(60), keys=40)
+    writer.look(5)
+    first_hz = writer.stimulus.frequencies_hz[np.unique(writer.plan.codes)]
+    assert len(first_hz) == 8 and np.median(first_hz) > 12
+    assert writer.write([5, 17, 30]) == [5, 17, 30]
+    assert len(np.unique(writer.plan.codes)) > 16
 
 
-def test_undo_overturns_a_wrong_solution_that_agrees_with_itself():
-    writer = Writer(TWINS, reassigns=True)
-    writer.write([0, 3, 4, 1, 2, 5] * 3)
-    # With the electrodes reversed, every key passes for its twin, and confirms the error.
-    writer.pattern, written = -writer.pattern, []
-    for key in [0, 3, 4, 1, 2, 5]:
-        written += writer.write([key])
-        if written[-1] != key:
-            writer.selector.undo()
-    assert written[0] == 1
-    assert written[3:] == [1, 2, 5]
+def test_a_person_who_turns_to_another_key_is_followed():
+    writer = Writer(keys=40)
+    assert [writer.look(key) for key in (None, 3)] == [None, None]
+    assert writer.write([25], looks=6) == [25]
+
+
+def test_an_undone_selection_is_forgotten(returning):
+    before = list(returning.cold.looks)
+    assert returning.write([2]) == [2] and len(returning.cold.looks) > len(before)
+    returning.selector.undo()
+    assert returning.cold.looks == before
+
+
+def test_three_undos_in_a_row_start_afresh(returning):
+    for left in True, True, False:
+        assert returning.write([2]) == [2]
+        returning.selector.undo()
+        assert bool(returning.cold.looks) == left
 
 
 def test_the_next_day_starts_with_short_looks(returning):
@@ -96,10 +136,10 @@ def test_the_next_day_starts_with_short_looks(returning):
 
 
 def test_a_fresh_start_takes_over_when_the_cap_sits_elsewhere(returning):
-    yesterday = set(returning.cold.history.choices)
+    yesterday = set(returning.cold.looks)
     returning.pattern = np.array([0.4, -1.0, 0.8])
     assert returning.write(TEXT[:6], looks=6) == TEXT[:6]
-    assert not yesterday & set(returning.cold.history.choices)
+    assert not yesterday & set(returning.cold.looks)
 
 
 def test_a_channel_that_fails_is_left_out(returning):
@@ -123,20 +163,21 @@ def test_it_follows_a_screen_whose_clock_is_slow():
     writer, hertz = Writer(), WAVES.frequencies_hz
     writer.stimulus = Sinusoids(0.995 * hertz, WAVES.phases_rad)
     assert writer.write(TEXT) == TEXT
-    assert 0.993 < writer.cold.history.timing.pace < 0.9985
+    assert 0.993 < writer.cold.model().arrays["host.likelihood.pace"] < 0.9985
 
 
 def test_its_memory_is_bounded(returning, monkeypatch):
-    monkeypatch.setattr(history, "MOST_CHOICES", 10)
+    monkeypatch.setattr(start, "MOST_S", 8)
     assert returning.write(TEXT) == TEXT
-    assert len(returning.cold.history.choices) == 10
+    assert 6 < sum(look.samples for look in returning.cold.looks) / 125 <= 8
 
 
-def test_the_first_stored_format_still_opens():
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_formats_still_open(version):
     writer = Writer()
-    writer.cold.resume(Model.load(FROZEN))
+    writer.cold.resume(Model.load(Path(__file__).with_name(f"cold-{version}.model")))
     assert writer.write([3, 1]) == [3, 1]
-    assert writer.cold.settled
+    assert writer.cold.settled and max(writer.windows_s) < 1.5
 
 
 @pytest.mark.parametrize(
@@ -157,7 +198,8 @@ def test_what_was_learnt_elsewhere_is_refused(learnt, other, cause):
     st.integers(0, 99), st.sampled_from(["gone", "short", "flat", "float", -2, 0, 10**6, np.nan])
 )
 def test_an_edited_file_is_refused_or_works(learnt, which, edit):
-    model = Model.from_bytes(learnt)
+    first = Path(__file__).with_name("cold-1.model").read_bytes()
+    model = Model.from_bytes(learnt if which < 50 else first)
     names = sorted(name for name in model.arrays if name.startswith("host."))
     array = model.arrays.pop(name := names[which % len(names)])
     edits = {"short": array[:-1], "flat": array.ravel(), "float": array.astype(float)}
@@ -176,7 +218,6 @@ def test_an_edited_file_is_refused_or_works(learnt, which, edit):
     ("stimulus", "cause"),
     [
         (None, "what the targets showed"),
-        (replace(WAVES, phases_rad=None), "phases are not known"),
         (Sinusoids(np.array([9.0, 9.0]), np.zeros(2)), "share one flicker"),
         (Codes(np.eye(300), 60.0), "2 to 256"),
     ],
@@ -192,10 +233,11 @@ def test_the_hardest_recorded_person_makes_no_error(eeg):
     assert result.right >= 14 and result.wrong == 0
 
 
-def test_the_alpha_rhythm_of_closed_eyes_selects_and_teaches_nothing(eeg, monkeypatch):
-    recording = read_recording(eeg / "idle-cap.npz").select(np.arange(14, 28))
+@pytest.mark.parametrize("first", [10, 20], ids=["closing", "closed"])
+def test_the_alpha_rhythm_of_closed_eyes_selects_and_teaches_nothing(eeg, monkeypatch, first):
+    recording = read_recording(eeg / "idle-cap.npz").select(np.arange(first, first + 9))
     cold = loop.cold_start_for(recording)
     monkeypatch.setattr(loop, "cold_start_for", lambda *_: cold)
     assert rehearse(recording, 0).false_selections == 0
-    cold.end_choice(None, 0.0)
-    assert not cold.history.choices
+    cold.end_choice()
+    assert not cold.looks

@@ -55,6 +55,8 @@ _WEIGHTY = {
     Action.ENTER: translatable("Keep looking to press Enter"),
     Action.RESET_DECODER: translatable("Keep looking to reset the decoder"),
 }
+_TOO_EARLY = translatable("Write a little more first: the decoder is still learning.")
+"""The desktop's selector believes the model's scores, and a plain click is not confirmed."""
 
 
 class Writing:
@@ -125,6 +127,8 @@ class Writing:
 
     def next_look(self) -> float:
         """Evidence is carried from look to look for as long as the same choice is on the screen."""
+        if self.at_computer and self._selector.learning:  # the decoder has started afresh
+            self.show_speller(self._tr(_TOO_EARLY))
         armed, page = self._state.armed, self.turn.board
         if (choice := (page, self.board, armed, self._state.breaks)) != self._choice:
             self._choice, self._probabilities = choice, ()
@@ -290,6 +294,8 @@ class Writing:
 
     def _press(self, place: int, key: Key, confidence: float) -> None:
         selector, layout = self.selector, self._composer.layout
+        if key.action is Action.COMPUTER and self._selector.learning:
+            return self._tell(self._tr(_TOO_EARLY))
         before, self.turn = self.turn.text, self._composer.press(key)
         effect, outputs = self.turn.outcome, self.outputs
         self._spoken = effect.say or (self._spoken if self.turn.text == before else "")

@@ -14,6 +14,7 @@ from striate.bedside.control import Call
 from striate.bedside.profile import Profile
 from striate.bedside.rehearsing.forecast import Forecast, Forecaster
 from striate.bedside.setup.cued_keys import CalibrationView, is_enough, next_block, plan_for
+from striate.bedside.setup.earlier_looks import with_earlier_looks
 from striate.decoders.likelihood import Adapter
 from striate.device import Board
 from striate.display.frame import AMBER, GREEN
@@ -115,7 +116,12 @@ class _Blocks:
             console, self._view, self._plan, kept, self._rest, targets_of=self._targets
         )
         model, forecast = self._judge(recording)
-        return console.aside(partial(lengthened, model, recording)), forecast
+        joined = console.aside(
+            partial(with_earlier_looks, recording, model, self._profile.learnt_path)
+        )
+        if joined is not recording:
+            model = console.aside(partial(trained, joined))
+        return console.aside(partial(lengthened, model, joined)), forecast
 
     def _targets(self, builder: RecordingBuilder, block: int) -> tuple[int, ...]:
         """After the first block, only the flickers that suit this person are shown and cued."""

@@ -4,18 +4,20 @@ propose a calibration if it gets nowhere.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 
 from striate.bedside import pages
+from striate.bedside.boards.flickers import flickers_of
 from striate.bedside.console import CarerConsole
 from striate.bedside.profile import Profile
 from striate.bedside.signal.monitor import SignalMonitor
-from striate.bedside.signal.supervisor import update_model
+from striate.bedside.signal.updating import update_model
 from striate.decoders.cold import ColdStart, cold_start
 from striate.decoders.cold.setting import unsuitable
 from striate.display.frame import AMBER
+from striate.paradigms import Paradigm
 from striate.session.frame_loop import Stopped
-from striate_protocol.model import Model, ModelError
+from striate_protocol.errors import StriateError
+from striate_protocol.model import Model
 
 _ANSWER_S = 15.0
 _SAVE_EVERY_S = 300.0
@@ -36,25 +38,29 @@ def is_possible(console: CarerConsole, profile: Profile) -> bool:
 
 def opened(console: CarerConsole, profile: Profile, monitor: SignalMonitor) -> ColdStart | None:
     """The person's cold start, with its model on the edge; None if the edge refuses that."""
-    paradigm, setup = profile.layout.paradigm, console.setup(None)
+    setup, refresh_hz = console.setup(None), console.display.refresh_hz
 
-    def start() -> tuple[ColdStart, str]:
-        decoder = cold_start(
-            paradigm.stimulus(console.display.refresh_hz),
+    def fresh(paradigm: Paradigm) -> ColdStart:
+        return cold_start(
+            paradigm.stimulus(refresh_hz),
             setup.channels,
             setup.rate_hz,
             target_labels=paradigm.labels,
             paradigm=paradigm.spec,
-            refresh_hz=console.display.refresh_hz,
+            refresh_hz=refresh_hz,
             simulated=setup.simulated,
         )
-        if not profile.learnt_path.exists():
-            return decoder, "No calibration: the decoder learns as the person writes"
-        try:
-            decoder.resume(Model.load(profile.learnt_path))
-        except ModelError as error:
-            return decoder, f"The decoder starts afresh. {pages.sentence(str(error))}"
-        return decoder, "The decoder goes on from what it has learnt"
+
+    def start() -> tuple[ColdStart, str]:
+        layout, news = profile.layout, "No calibration: the decoder learns as the person writes"
+        if profile.learnt_path.exists():
+            try:
+                learnt = Model.load(profile.learnt_path)
+                (decoder := fresh(flickers_of(learnt, layout))).resume(learnt)
+                return decoder, "The decoder goes on from what it has learnt"
+            except StriateError as error:
+                news = f"The decoder starts afresh. {pages.sentence(str(error))}"
+        return fresh(layout.paradigm), news
 
     decoder, news = console.work(pages.loading(profile.name, console.language), start)
     decoder.leave_out(console.aside(lambda: decoder.faulty_channels(monitor.latest())))
@@ -83,19 +89,19 @@ def kept(
         yield check
     except Stopped:
         with suppress(Stopped):  # a closed window shows no frame, but the job is still done
-            keeper.save(refit=True)
+            keeper.save()
         raise
 
 
 class _Keeper:
     def __init__(self, console: CarerConsole, profile: Profile, decoder: ColdStart) -> None:
         self._console, self._path, self._decoder = console, profile.learnt_path, decoder
-        self._saved = list(decoder.history.choices)
+        self._saved = list(decoder.looks)
         self._saved_host_ns = console.host_ns
         self._proposed = False
 
     def check(self) -> None:
-        count, saved = len(self._decoder.history.choices), len(self._saved)
+        count, saved = len(self._decoder.looks), len(self._saved)
         overdue = self._console.seconds_since(self._saved_host_ns) > _SAVE_EVERY_S
         if overdue or not saved / _GROWTH <= count <= saved * _GROWTH:
             self.save()
@@ -103,15 +109,13 @@ class _Keeper:
             self._proposed = True
             self._propose()
 
-    def save(self, *, refit: bool = False) -> None:
+    def save(self) -> None:
         self._saved_host_ns = self._console.host_ns
-        self._console.write("what the decoder has learnt", partial(self._write, refit))
+        self._console.write("what the decoder has learnt", self._write)
 
-    def _write(self, refit: bool) -> None:
-        if refit:
-            self._decoder.model()
-        if (choices := list(self._decoder.history.choices)) != self._saved:
-            self._saved = choices
+    def _write(self) -> None:
+        if (looks := list(self._decoder.looks)) != self._saved:
+            self._saved = looks
             self._decoder.learnt().save(self._path)
 
     def _propose(self) -> None:

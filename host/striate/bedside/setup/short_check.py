@@ -7,7 +7,7 @@ from striate.bedside.boards.flickers import flickers_of, selector_for
 from striate.bedside.console import CarerConsole, CheckAgain
 from striate.bedside.profile import Profile
 from striate.bedside.signal.monitor import SignalMonitor
-from striate.bedside.signal.supervisor import update_model
+from striate.bedside.signal.updating import update_model
 from striate.bedside.writing.view import KeyboardView
 from striate.device import Onset
 from striate.display import Frame

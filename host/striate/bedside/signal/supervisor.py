@@ -14,6 +14,7 @@ from striate.bedside.computer.board import desktop_layout
 from striate.bedside.console import CarerConsole
 from striate.bedside.control import Fault
 from striate.bedside.signal.monitor import ContactHistory, SignalMonitor
+from striate.bedside.signal.updating import update_between_looks
 from striate.decoders.cold import ColdStart
 from striate.device import Decision, Onset
 from striate.display import Frame
@@ -25,6 +26,9 @@ from striate_protocol.errors import StriateError
 _CHECK_EVERY_S = 4.0
 _PROBATION_S = 10.0
 _MOST_NAMES = 6
+_LEAST_PAUSE_S, _MOST_COUNTED_S = 0.1, 1.5
+"""Time spent computing under the board counts towards the pause before a look. A longer wait may
+have been under another page."""
 
 
 class TrialSupervisor:
@@ -56,11 +60,18 @@ class TrialSupervisor:
         self.order: Ints | None = np.zeros(layout.count, int) if layout.paradigm.plain else None
         """The flicker that each key shows in this look; None if each has its own."""
         self._faulty_host_ns: dict[str, int] = {}
+        self._still_host_ns: int | None = None
+        """Since when the person has waited for another look at the same key."""
+        if console.refitter:
+            console.refitter.drop()  # it is another decoder's
 
     def look(self, paint: Painter, shift_s: float) -> Verdict:
         """One trial. It is void if an electrode failed that the decoder still counted on."""
         console = self._console
+        since_host_ns, self._still_host_ns = self._still_host_ns or console.host_ns, None
         self._prepare(paint(None, None))
+        if (waited_s := console.seconds_since(since_host_ns)) < _MOST_COUNTED_S:
+            shift_s = max(shift_s - waited_s, min(shift_s, _LEAST_PAUSE_S))
         selector = console.controller.selector
         plan, window_s = selector.plan(), self._decoder.on_edge.info.window_s
         self.order = None if self.order is None else plan.codes
@@ -70,7 +81,10 @@ class TrialSupervisor:
         )
         if isinstance(self._decoder, ColdStart):  # it computes at length, so end the flicker first
             console.show(paint(None, None))
+        ended_host_ns = console.host_ns
         verdict = console.work(paint(None, None), partial(self._hear, selector, decision, onsets))
+        if verdict.outcome == "unsure":
+            self._still_host_ns = ended_host_ns
         if verdict.reason and decision.outcome != "void":
             console.log("void", trial=decision.trial, reason=verdict.reason)
         console.log(
@@ -86,7 +100,7 @@ class TrialSupervisor:
         report(Fault.NOISY, history.most(history.bad))
         report(
             Fault.UNRECOGNISED,
-            isinstance(cold, ColdStart) and cold.stuck and not cold.history.gazing,
+            isinstance(cold, ColdStart) and cold.stuck and not cold.looks,
         )
         return replace(verdict, reason="") if verdict.reason == PAUSED else verdict
 
@@ -141,7 +155,7 @@ class TrialSupervisor:
             console.hold(lost, 1.0)
             self._check(lost)
         console.controller.report(Fault.NO_CONTACT, False)
-        if self._decoder.stale and console.health.ok:
+        if console.health.ok:
             self._update_model(frame)
 
     def _check(self, frame: Frame) -> None:
@@ -160,25 +174,6 @@ class TrialSupervisor:
         self._each_check()
 
     def _update_model(self, frame: Frame) -> None:
-        console, decoder = self._console, self._decoder
-        if fault := console.work(frame, partial(update_model, console, decoder)):
-            console.controller.report(Fault.EDGE, fault)
-        for selector in filter(None, (self.selector, self.pointing)):
-            console.work(frame, partial(selector.use, decoder.on_edge))
-        console.log("model", notes=decoder.on_edge.info.notes)
-
-
-def update_model(console: CarerConsole, decoder: Decoder | ColdStart) -> str:
-    """Refit and upload, off the frame loop. Returns the reason if that fails, else "".
-
-    After a failure the edge's old model still uses the faulty channels. They are therefore no
-    longer marked as left out, so that trials stay void while one of them is faulty.
-    """
-    try:
-        if (model := decoder.model()) is not decoder.on_edge:
-            console.edge.upload(model, console.display.refresh_hz)
-    except StriateError as error:
-        decoder.left_out = frozenset()
-        return f"the decoder was not updated: {error}"
-    decoder.on_edge = model
-    return ""
+        if separation := update_between_looks(self._console, self._decoder, frame):
+            for selector in filter(None, (self.selector, self.pointing)):
+                selector.use(self._decoder.on_edge, separation)

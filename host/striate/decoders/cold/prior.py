@@ -27,7 +27,8 @@ _MOST_REGRESSORS = 80
 _KEPT_POWER = 0.99
 _TYPICAL_S = 1.5
 _TWIN_HZ, _TWIN_DELAY_S, _TWIN_CORRELATION = 0.05, 0.1, 0.85
-_MOST_CHANNELS = 12
+_APART_HZ = 0.25
+_ALPHA_HZ, _ALPHA_SPREAD_HZ, _ALPHA_SHARE = 10.0, 2.0, 0.3
 _SCALP_RAD = 0.6
 """How far from Oz the response reaches, and over what distance it stays alike."""
 
@@ -96,9 +97,17 @@ def _inputs(
 
 
 def _cycles(stimulus: Sinusoids, times_s: Floats) -> Floats:
-    phases_rad = np.asarray(stimulus.phases_rad)[:, None]
-    cycles: Floats = np.outer(stimulus.frequencies_hz, times_s) + phases_rad / (2 * np.pi)
+    first = phases_rad(stimulus)[:, None] / (2 * np.pi)
+    cycles: Floats = np.outer(stimulus.frequencies_hz, times_s) + first
     return cycles
+
+
+def is_phased(stimulus: Stimulus) -> bool:
+    return isinstance(stimulus, Codes) or stimulus.phases_rad is not None
+
+
+def phases_rad(stimulus: Sinusoids) -> Floats:
+    return np.zeros(stimulus.targets) if stimulus.phases_rad is None else stimulus.phases_rad
 
 
 def _impulses(events: Floats, events_hz: float, times_s: Floats) -> Floats:
@@ -128,15 +137,34 @@ def twins(stimulus: Stimulus) -> Bools:
     return alike | alike.T
 
 
-def nearest_channels(names: Sequence[str]) -> Bools:
+def overlaps(stimulus: Stimulus) -> Floats:
+    """(targets, targets) 1 for twins, and less the further apart two flickers' harmonics lie."""
+    near: Floats | float = 0.0
+    if isinstance(stimulus, Sinusoids):
+        lines_hz = np.outer(stimulus.frequencies_hz, [1, 2])
+        apart_hz = np.abs(np.subtract.outer(lines_hz, lines_hz))
+        near = np.exp(-apart_hz / _APART_HZ).mean(axis=(1, 3))
+    return np.where(twins(stimulus), 1.0, 0.3 + near)
+
+
+def alpha_shares(stimulus: Stimulus) -> Floats:
+    """(targets,) roughly how much of each response lies in the band of the alpha rhythm."""
+    if isinstance(stimulus, Codes):
+        return np.zeros(stimulus.targets)
+    away = (stimulus.frequencies_hz - _ALPHA_HZ) / _ALPHA_SPREAD_HZ
+    shares: Floats = _ALPHA_SHARE * np.exp(-0.5 * away**2)
+    return shares
+
+
+def nearest_channels(names: Sequence[str], most: int) -> Bools:
     """Those nearest Oz, where there are more than a few looks can teach. Without enough known
     names there is no telling, and twice as many are taken, spread over the list.
     """
     distances = _from_oz_rad(names)
-    if np.isfinite(distances).sum() >= min(_MOST_CHANNELS, len(names) / 2):
-        chosen = np.argsort(distances, kind="stable")[:_MOST_CHANNELS]
+    if np.isfinite(distances).sum() >= min(most, len(names) / 2):
+        chosen = np.argsort(distances, kind="stable")[:most]
     else:
-        chosen = np.linspace(0, len(names) - 1, 2 * _MOST_CHANNELS).round().astype(int)
+        chosen = np.linspace(0, len(names) - 1, 2 * most).round().astype(int)
     return np.isin(np.arange(len(names)), chosen)
 
 

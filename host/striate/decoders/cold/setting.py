@@ -1,33 +1,35 @@
-"""The amplifier and the board of a cold start: how its looks are cut, and its models made."""
+"""The amplifier and the board of a cold start, and the models that are made for them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from msgspec import structs
 
-from striate import dead_channels
-from striate.arrays import Bools, Floats, Ints
+from striate.arrays import Bools, Floats
 from striate.decoders import filters, windows
 from striate.decoders.cold import prior
-from striate.decoders.cold.evidence import Evidence, Response
-from striate.decoders.cold.looks import SeenLook
-from striate.decoders.likelihood.compiling import least_steps
-from striate.decoders.screening import MAINS_HZ
-from striate.decoders.settings import LATENCY_S
+from striate.decoders.cold.looks import SeenLook, as_recording
+from striate.decoders.likelihood.training import (
+    train_likelihood,
+    train_unchecked,
+    without_brief_looks,
+)
+from striate.decoders.settings import LATENCY_S, TrainSettings
+from striate.recordings.recording import Recording
 from striate.stimulus import Codes, Stimulus
-from striate_native import Band, FrontEnd, Likelihood, Probabilities, assemble, epochs
+from striate_native import Likelihood, Probabilities, assemble
 from striate_protocol.model import Model, ModelInfo
 
 _HISTORY_S = 0.07
 """The noise model's memory. No response comes this soon after the onset."""
-_SHORTEST_S = 0.1
 _MOST_TARGETS = 256
+_MOST_GRAMS = 300
+_HALF_TRUST_S, _FIRST_LEAST_S = 5.0, 3.0
+"""A fit to little EEG is too sure. After this much its scores count half, and a look lasts at least
+half of this long, unless all looks so far were shorter."""
 _USUAL_FRAME_HZ = 60.0
-_AMPLITUDE_SPREAD = 0.25
-_ALONE_SURE, _ALONE_IDLE_LOGIT = 0.99, 4.0
-"""The model's own stopping rule, for a host that lets it decide each look alone."""
 
 
 def unsuitable(stimulus: Stimulus | None) -> str:
@@ -38,10 +40,8 @@ def unsuitable(stimulus: Stimulus | None) -> str:
         return f"that takes 2 to {_MOST_TARGETS} targets, not {stimulus.targets}; calibrate"
     if isinstance(stimulus, Codes):
         shown = stimulus.luminance
-    elif stimulus.phases_rad is None:
-        return "the flickers' phases are not known; calibrate, or decode with fbcca"
     else:
-        shown = np.column_stack([stimulus.frequencies_hz, stimulus.phases_rad])
+        shown = np.column_stack([stimulus.frequencies_hz, prior.phases_rad(stimulus)])
     if len(np.unique(shown, axis=0)) < stimulus.targets:
         return "several targets share one flicker; calibrate"
     return ""
@@ -52,39 +52,14 @@ class Setting:
     stimulus: Stimulus
     info: ModelInfo
     """Of its models. The window is the longest that any of them has."""
-
-    @cached_property
-    def front(self) -> FrontEnd:
-        """It is not yet known which mains hums, so both are notched unless a key flickers there."""
-        stimulus, used = self.stimulus, prior.nearest_channels(self.info.channels)
-        clear = isinstance(stimulus, Codes) or stimulus.frequencies_hz.max() < min(MAINS_HZ) - 2
-        return filters.front_end(used, self.info.rate_hz, stimulus, MAINS_HZ if clear else ())
-
-    @property
-    def names(self) -> list[str]:
-        """Of the channels that looks keep."""
-        return [n for n, used in zip(self.info.channels, self.front.used, strict=True) if used]
-
-    def confusable(self, looks: Sequence[SeenLook]) -> Bools:
-        """(keys, keys) those that showed twin flickers in every one of these looks.
-
-        Keys that have shared one flicker throughout are not: there is no phase to guess.
-        """
-        twins = np.all([self._twins[np.ix_(x.codes, x.codes)] for x in looks], axis=0)
-        return np.asarray(twins & np.any([x.codes[:, None] != x.codes for x in looks], axis=0))
-
-    @cached_property
-    def _twins(self) -> Bools:
-        return prior.twins(self.stimulus)
-
-    @cached_property
-    def scalp(self) -> Floats | None:
-        return prior.scalp_covariance(self.names)
+    _grams: dict[tuple[int, int], tuple[Floats, Floats, Floats]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @property
     def rate_hz(self) -> float:
         """The analysis rate."""
-        return self.info.rate_hz / self.front.decimation
+        return self.info.rate_hz / filters.decimation(self.info.rate_hz)
 
     @property
     def order(self) -> int:
@@ -95,89 +70,74 @@ class Setting:
         """From the onset to the end of the longest look."""
         return sum(windows.in_samples(self.info.latency_s, self.info.window_s, self.rate_hz))
 
-    def regressors(self, pace: float) -> Floats:
-        """`pace` is the seconds of stimulus in a second of the amplifier's clock."""
+    @cached_property
+    def regressors(self) -> Floats:
+        """(flickers, samples, regressors) of the prior, from the end of a look's history on."""
         stimulus, info = self.stimulus, self.info
         times_s = np.arange(self.order, self.samples) / self.rate_hz + LATENCY_S - info.latency_s
         frame_hz = info.refresh_hz or _USUAL_FRAME_HZ
         foreign = info.paradigm is None  # Striate's own sinusoids are never square
         slow = not isinstance(stimulus, Codes) and stimulus.frequencies_hz.max() < frame_hz / 2
-        return prior.regressors(stimulus, times_s * pace, frame_hz if foreign and slow else None)
+        return prior.regressors(stimulus, times_s, frame_hz if foreign and slow else None)
 
-    def working(self, eeg_uv: Floats) -> Bools:
-        """Which of the kept channels are neither lost nor flat in this raw EEG."""
-        kept = eeg_uv[self.front.used]
-        return ~(dead_channels.silent(kept) | dead_channels.stuck(kept))
+    def gram(self, flicker: int, samples: int) -> tuple[Floats, Floats, Floats]:
+        """That of a flicker's first regressors, with its eigenvalues and eigenvectors."""
+        if (flicker, samples) not in self._grams:
+            if len(self._grams) >= _MOST_GRAMS:
+                del self._grams[next(iter(self._grams))]
+            values = self.regressors[flicker, :samples]
+            sizes, basis = np.linalg.eigh(gram := (values.T @ values).astype(np.float64))
+            self._grams[flicker, samples] = gram, np.maximum(sizes, 0), basis
+        return self._grams[flicker, samples]
 
-    def cut(self, eeg_uv: Floats, onset: float, sound: Bools, codes: Ints) -> SeenLook | None:
-        """As far as the samples go without a gap; None if that is too short to tell anything."""
-        if not sound.any():
-            return None
-        cut = epochs(self._front_of(sound), eeg_uv, [onset], 0, self.samples)[0, self.front.used].T
-        length = int(np.append(np.isnan(cut).any(axis=1), True).argmax())
-        if length < self.order + _SHORTEST_S * self.rate_hz:
-            return None
-        return SeenLook(cut[:length].copy(), sound, codes, self.order)
+    def recording(self, looks: Sequence[SeenLook], used: Bools) -> Recording:
+        return as_recording(looks, used, self.stimulus, self.info)
 
     def blank_model(self, used: Bools) -> Model:
         """Before anything is known: it runs each look to its end, and favours no key."""
-        front, length = self._front_of(used), self.samples - self._start
-        differences = np.zeros((2, len(front.used), 1))
-        differences[:, front.used] = np.array([1.0, -1.0])[:, None, None]
-        templates = np.zeros((self.stimulus.targets, 1, length))
-        stage = Likelihood(differences, templates, self._start)
-        return self._model(front, stage, self.info.window_s, 1.0, None, ())
-
-    def model(
-        self, evidence: Evidence, response: Response, gain: float, window_s: float, note: str
-    ) -> Model:
-        """The scores are multiplied by `gain`."""
-        front = self._front_of(evidence.used)
-        end = sum(windows.in_samples(self.info.latency_s, window_s, self.rate_hz))
-        templates = evidence.regressors[:, : end - self.order] @ response.weights.astype(np.float32)
-        templates = np.pad(templates, [(0, 0), (self.order - self._start, 0), (0, 0)])
-        templates = templates.swapaxes(1, 2)
-        taps = len(evidence.whitener)
-        spatial = np.zeros((taps, len(front.used), templates.shape[1]))
-        spatial[:, front.used] = evidence.whitener @ response.components
-        varying = _AMPLITUDE_SPREAD * templates[:, None]
-        band = Band(first=min(0, self._start - taps + 1))
-        stage = Likelihood(spatial, templates, self._start, None, varying, True, band=band)
-        least = least_steps(evidence.roughness[evidence.used], front)
-        return self._model(front, stage, window_s, gain, least, (note,))
-
-    @property
-    def _start(self) -> int:
-        """The first sample that the engine scores."""
-        return min(self.order, round(self.info.latency_s * self.rate_hz))
-
-    def _front_of(self, channels: Bools) -> FrontEnd:
-        used = self.front.used.copy()
-        used[self.front.used] = channels
-        return replace(self.front, used=used)
-
-    def _model(
-        self,
-        front: FrontEnd,
-        stage: Likelihood,
-        window_s: float,
-        gain: float,
-        least: Floats | None,
-        notes: tuple[str, ...],
-    ) -> Model:
-        latency, window = windows.in_samples(self.info.latency_s, window_s, self.rate_hz)
-        usual = np.array(windows.looks(window, self.rate_hz))
-        between = (usual + np.append(0, usual[:-1])) // 2
-        checkpoints = np.union1d(usual, between[(between > 0) & (between < 1.5 * self.rate_hz)])
-        each = np.ones(len(checkpoints))
-        arrays = assemble(
-            front,
-            [stage],
-            latency=latency,
-            checkpoints=checkpoints,
-            gains=gain * each,
-            head=Probabilities(_ALONE_IDLE_LOGIT * each),
-            thresholds=_ALONE_SURE * each,
-            least_steps=least,
+        info = self.info
+        front = filters.front_end(used, info.rate_hz, self.stimulus, bridges=True)
+        latency, window = windows.in_samples(info.latency_s, info.window_s, self.rate_hz)
+        differences = np.array([1.0, -1.0])[:, None, None] * used[:, None]
+        stage = Likelihood(differences, np.zeros((self.stimulus.targets, 1, window)), latency)
+        checkpoints = windows.looks(window, self.rate_hz)
+        never = np.ones(len(checkpoints))
+        return Model(
+            info,
+            assemble(
+                front,
+                [stage],
+                latency=latency,
+                checkpoints=checkpoints,
+                head=Probabilities(never),
+                thresholds=never,
+            ),
         )
-        return Model(structs.replace(self.info, window_s=window_s, notes=notes), arrays)
+
+
+def fitted(
+    recording: Recording,
+    window_s: float,
+    latency_s: float,
+    looks_s: Floats,
+    validates: bool,
+    validated: Model | None,
+) -> Model:
+    """The default decoder's model of labelled looks, each of so many seconds.
+
+    Cross-validation takes several fits, so between two the gains of the last `validated` model hold.
+    """
+    settings = TrainSettings("likelihood", "default", window_s, latency_s, "confident", 0.02, True)
+    learnt_s = float(looks_s.sum())
+    trust = learnt_s / (learnt_s + _HALF_TRUST_S)
+    least_s = min(_FIRST_LEAST_S * (1 - trust), 0.75 * (looks_s.max() - latency_s))
+    train = train_likelihood if validates else train_unchecked
+    model = without_brief_looks(train(recording, settings), least_s)
+    gains = model.arrays["gains"]
+    if not validates:
+        gains = trust * gains
+        if validated is not None:
+            known = validated.arrays["checkpoints"], validated.arrays["gains"]
+            gains = np.interp(model.arrays["checkpoints"], *known)
+    info = structs.replace(model.info, decoder="cold", notes=(f"learnt from {learnt_s:.0f} s",))
+    return Model(info, model.arrays | {"gains": gains.astype(np.float32)})

@@ -1,59 +1,58 @@
 """A decoder for a person of whom nothing is known, which learns from its own selections."""
 
 from collections import deque
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from itertools import compress
+from typing import Protocol
 
 import numpy as np
 
+from striate import dead_channels
 from striate.arrays import Bools, Floats, Ints
-from striate.decoders.cold import storing
-from striate.decoders.cold.history import MOST_CHOICES, MOST_LOOKS, History
-from striate.decoders.cold.looks import NONE, Choice, SeenLook
-from striate.decoders.cold.setting import Setting, unsuitable
-from striate.decoders.cold.timing import Timing
+from striate.decoders.cold import prior, storing
+from striate.decoders.cold.looks import SHORTEST_S, SeenLook, working
+from striate.decoders.cold.search import Search
+from striate.decoders.cold.setting import Setting, fitted, unsuitable
+from striate.decoders.likelihood import Adapter
 from striate.decoders.settings import LATENCY_S, TrainingError, TrainSettings
 from striate.recordings.recording import Recording
 from striate.stimulus import Stimulus
 from striate_protocol.model import Model, ModelInfo
 
-FIRST_WINDOW_S = 3.8
+FIRST_WINDOW_S, LONGEST_WINDOW_S = 3.8, 4.8
+"""Flickers of unknown phase get the longest at once, as their looks cannot be added in phase."""
 STUCK_S = 60.0
+MOST_S = 360.0
+"""Of looks are remembered. The oldest make room."""
 
-_GAIN = 1.05
-"""Of the edge's scores. It is less at first, so that looks are long."""
-_SETTLED_WINDOW_S = 2.0
-_WINDOW_EVIDENCE = 25.0
-"""A weak response keeps a longer window: one that gives this log-likelihood ratio."""
-_KEPT, _UNDONE = 2.0, -6.0
-"""What it says for a key, in log-odds, that its selection was left standing, or undone."""
+_MOST_VALUES = 8_000_000
+_SEARCHED_CHANNELS, _FITTED_CHANNELS = 8, 24
+_AWAY_AT_FIRST, _AWAY_LATER = 3.0, -2.0
+"""The log-odds of looking at no key. While any response would do, noise can pass for one."""
+_KNOWN_NATS = 15.0
+"""The support of the labelled looks at which the later odds hold."""
+_SETTLED_CHOICES, _SETTLED_NATS = 10, 50.0
+"""After so many choices with so much support, the fitted model judges looks by itself."""
+_SURE_WITH_KEY, _SURE_WITHOUT_KEY = 0.35, 0.999
+"""Of a look's flicker, to learn from it: if its choice selects a key, and if it ends without."""
+_LEAST_TO_FIT = 2
+_USUAL_WINDOW_S = 2.0
 _TAKEOVER = 0.9999
 _MOST_UNDONE = 3
-_MOST_MISREAD = 3
-"""A settled solution has no rival left, so this many undos in a row start afresh."""
+"""So many undos in a row start afresh."""
 _MOST_UNFITTED = 6
-_SETTLING_S = 0.25
-_FAULTY_POWER = 10.0
+_LEAST_TO_VALIDATE = 16
+"""The probabilities are cross-validated at so many looks, and again whenever a third are new."""
 
 
-@dataclass(frozen=True, eq=False)
-class _RawLook:
-    eeg_uv: Floats
-    onset_sample: float
-    codes: Ints
-    prior: Floats
-
-
-@dataclass(eq=False)
-class _Ended:
-    """A choice that has ended. `looks` are those that the history has not heard."""
-
-    looks: list[_RawLook] = field(default_factory=list)
-    choice: Choice | None = None
-    selected: int = NONE
-    odds: float = 0.0
-    """For the selected key, not yet added to the choice's prior."""
+class _Labelled(Protocol):
+    @property
+    def eeg_uv(self) -> Floats: ...
+    @property
+    def onset_sample(self) -> float: ...
+    @property
+    def target(self) -> int: ...
 
 
 class ColdStart:
@@ -64,27 +63,37 @@ class ColdStart:
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
-        self.history = History(Timing.at_pace(setting))
-        self.stale = True
         self.left_out: frozenset[str] = frozenset()
-        self._working = np.ones(len(setting.names), bool)
-        self._unheard: deque[_RawLook] = deque(maxlen=MOST_LOOKS)
-        self._challenger: History | None = None
-        self._last = _Ended()
-        self._unfitted: deque[_Ended] = deque(maxlen=MOST_CHOICES)
-        self._undoable: deque[_Ended] = deque(maxlen=_MOST_UNDONE)
-        self._model: Model | None = None
-        self.on_edge = setting.blank_model(self._working)
+        self._working = np.ones(len(setting.info.channels), bool)
+        self._start_from([])
+        self.on_edge = self._model
         """For whoever uploads the models."""
-        self.settled = False
-        """Whether the last model can judge looks by itself, as a calibrated one does."""
-        self._fruitless_s = 0.0
+        self.alpha_shares = prior.alpha_shares(setting.stimulus)
+        self.overlaps = prior.overlaps(setting.stimulus)
+        """(flickers, flickers) from 0 to 1: how alike they are while the response is unknown."""
+        self._fruitless_s = self._fruitless_before_s = 0.0
         """Of looks since a selection last stood, while not settled. Once there has been one, looks
         at nothing do not count."""
-        self._fruitless_before_s = 0.0
-        self._misread = 0
-        """How many selections in a row were undone at once."""
-        self._newest: _Ended | None = None
+
+    def _start_from(self, looks: list[SeenLook], support: float = 0.0) -> None:
+        self.looks: list[SeenLook] = []
+        """Those that have a label, oldest first."""
+        self._remember(looks)
+        self.stale = self.urgent = True
+        self.settled = False
+        """Whether the last model can judge looks by itself, as a calibrated one does."""
+        self._settling = self._newest = False
+        self._search, self._challenger = Search(self.setting, self.looks), Search(self.setting, [])
+        self._model = self.setting.blank_model(self._used(_FITTED_CHANNELS))
+        self._usual: Adapter | None = None
+        """Knows each channel's usual power."""
+        self._validated: Model | None = None
+        self._validated_on: set[SeenLook] = set()
+        self._validating = False
+        self._last: list[SeenLook] = []
+        self._undoable: deque[list[SeenLook]] = deque(maxlen=_MOST_UNDONE)
+        self._choices = len(looks) // 2 if support < np.inf else _SETTLED_CHOICES
+        self._support, self._heard, self._unfitted, self._misread = support, 0, 0, 0
 
     @property
     def stuck(self) -> bool:
@@ -92,175 +101,169 @@ class ColdStart:
         return self._fruitless_s >= STUCK_S
 
     def judge(
-        self, eeg_uv: Floats, onset_sample: float, codes: Ints, prior: Floats, *, sure: bool
+        self,
+        eeg_uv: Floats,
+        onset_sample: float,
+        codes: Ints,
+        weights: Floats,
+        *,
+        sure: bool,
+        alpha: bool = False,
     ) -> Floats | None:
         """(keys + 1,) the probabilities of each key and of none, given this choice's looks so far;
-        or None, if the edge's scores are to be believed. `sure` says that those select a key.
+        or None, if the edge's scores are to be believed. `sure` says that those select a key,
+        and `alpha` that the eyes may be closed.
         """
-        raw = _RawLook(eeg_uv, onset_sample, codes, prior)
         self.notice_channels(eeg_uv)
+        look, used = self._seen(eeg_uv, onset_sample), self._used(_SEARCHED_CHANNELS)
+        if look is None:  # what the host could not read must select nothing
+            return None if self.settled else np.eye(1, len(codes) + 1, len(codes))[0]
+        self._heard += 1
         if not self.settled:
-            posterior = self._hear(self.history, raw)
-            if posterior is None or posterior[NONE] < 0.5 or not self.history.gazing:
-                self._fruitless_s += (eeg_uv.shape[1] - onset_sample) / self.setting.info.rate_hz
-            # A look that the host could not read must select nothing.
-            return np.eye(1, len(codes) + 1, len(codes))[0] if posterior is None else posterior
-        self._unheard.append(raw)
-        if sure or len(self._unheard) < 2:
+            known = max(self._support, len(self.looks)) / _KNOWN_NATS
+            away = float(np.interp(known, [0, 1], [_AWAY_AT_FIRST, _AWAY_LATER]))
+            posterior = self._search.hear(look, codes, weights, away, used, alpha)
+            self._support = self._search.support()
+            if posterior[-1] < 0.5 or not self.looks:
+                self._fruitless_s += look.samples / self.setting.info.rate_hz
+            return posterior
+        if sure or self._heard < 2:
             return None
-        # The cap may have moved, or the solution be wrong: see what a fresh start would say.
-        if self._challenger is None:
-            self._challenger = History(self.history.timing)
-            self._hear(self._challenger, self._unheard[-2])
-        posterior = self._hear(self._challenger, raw)
-        if posterior is None or posterior[:-1].max() < _TAKEOVER:
+        # The cap may have moved, or the model be wrong: see what a fresh start would say.
+        posterior = self._challenger.hear(look, codes, weights, _AWAY_AT_FIRST, used, alpha)
+        if posterior[:-1].max() < _TAKEOVER:
             return None
-        self._start_from(self._challenger)
+        self._start_from(self._challenger.recognised(_SURE_WITH_KEY))
         return posterior
 
     def notice_channels(self, eeg_uv: Floats) -> None:
         """Do without those that are lost or flat in this raw EEG, unless all are."""
-        working = self.setting.working(eeg_uv)
-        if working.any() and not np.array_equal(working, self._working):
-            self._working, self.stale, self._model = working, True, None
+        alive = working(eeg_uv)
+        if alive.any() and not np.array_equal(alive, self._working):
+            self._working, self.stale, self.urgent = alive, True, True
 
-    def end_choice(self, key: int | None, late_s: float) -> None:
-        """The next look begins a fresh choice. The last one selected `key`, and its responses
-        came `late_s` after the model's.
-        """
-        late = late_s * self.setting.info.rate_hz
-        looks = [replace(raw, onset_sample=raw.onset_sample + late) for raw in self._unheard]
-        self._unheard.clear()
-        self._challenger, choice = None, self.history.close()
-        if looks or choice:
-            self._last = _Ended(looks, choice, NONE if key is None else key)
-        if choice:
-            self._note(self._last)
+    def end_choice(self, looks: Sequence[_Labelled] | None = None) -> None:
+        """The next look begins a fresh choice. `looks` are given if they selected a key."""
+        sure = _SURE_WITH_KEY if looks is not None else _SURE_WITHOUT_KEY
+        learnt = [] if self.settled else self._search.recognised(sure)
+        for look in (looks or ()) if self.settled else ():
+            if seen := self._seen(look.eeg_uv, look.onset_sample):
+                seen.flicker = look.target
+                learnt.append(seen)
+        if self._heard:
+            self._last, self._heard = learnt, 0
+        self._search.begin()
+        self._challenger.begin()
+        if learnt:
+            self._remember(self.looks + learnt)
+            self._unfitted, self._choices = self._unfitted + 1, self._choices + 1
+            self.stale |= self._unfitted >= min(_MOST_UNFITTED, len(self.looks) // 8)
 
     def offer(self, looks: Sequence[object] = ()) -> None:
         """The last selection has acted. Its looks are known here already."""
-        ended, self._last = self._last, _Ended()
-        ended.odds = _KEPT
-        if self._newest is not None:  # it has stood
+        if self._newest:  # the one before it has stood
             self._misread = 0
-        self._newest = ended
+        self._undoable.append(self._last)
+        self._last, self._newest = [], True
         self._fruitless_before_s, self._fruitless_s = self._fruitless_s, 0.0
-        self._undoable.append(ended)
-        self._note(ended)
 
     def retract(self) -> None:
         """The person undid the latest selection that was offered and not yet retracted."""
         if self._undoable:
-            ended = self._undoable.pop()
-            ended.odds += _UNDONE - _KEPT
-            self._note(ended)
-            self.stale = True
+            undone = self._undoable.pop()
+            self._remember([look for look in self.looks if look not in undone])
             self._fruitless_s += self._fruitless_before_s
-            self._fruitless_before_s = 0.0
-            self._misread += ended is self._newest
-            self._newest = None
-        if self._misread >= _MOST_MISREAD and self.settled:
+            self._misread += self._newest
+            self._fruitless_before_s, self._newest, self.stale = 0.0, False, True
+        if self._misread >= _MOST_UNDONE:
             self.reset()
 
     def reset(self) -> None:
         """Forget all that was learnt."""
-        self._start_from(History(self.history.timing))
+        self._start_from([])
 
     def faulty_channels(self, eeg_uv: Floats) -> tuple[str, ...]:
         """Those that, in a second or two of raw EEG, are lost, flat or far noisier than before."""
-        setting = self.setting
-        settling = _SETTLING_S * setting.info.rate_hz
-        if eeg_uv.shape[1] < 2 * settling or not (working := setting.working(eeg_uv)).any():
+        info = self.setting.info
+        if eeg_uv.shape[1] < 2 * SHORTEST_S * info.rate_hz or not (alive := working(eeg_uv)).any():
             return ()
-        faulty, past = ~working, [x for choice in self.history.choices for x in choice.looks]
-        now = setting.cut(eeg_uv, settling, working, np.arange(0))
-        if past and now and (known := working & np.any([x.sound for x in past], axis=0)).any():
-            usual = np.nanmedian([np.where(x.sound, x.roughness, np.nan)[known] for x in past], 0)
-            change = now.roughness[known] / np.maximum(usual, 1e-30)
-            # What most channels share is the person's doing, such as a clenched jaw.
-            faulty[known] = change > _FAULTY_POWER * max(1, np.median(change))
-        return tuple(compress(setting.names, faulty))
+        noisy = self._usual.faulty_channels(eeg_uv) if self._usual else ()
+        watched = prior.nearest_channels(info.channels, _FITTED_CHANNELS)
+        return tuple(compress(info.channels, watched & ~alive | np.isin(info.channels, noisy)))
 
     def leave_out(self, channels: Collection[str]) -> None:
         if self.left_out != set(channels):
-            self.left_out, self.stale, self._model = frozenset(channels), True, None
+            self.left_out, self.stale, self.urgent = frozenset(channels), True, True
 
     def model(self) -> Model:
         """The model for the looks from now on."""
-        self.stale, history = False, self.history
-        if self._model is not None and not self._unfitted:
-            return self._model
-        history.use(self._used())
-        history.refit([choice for ended in self._unfitted if (choice := self._remember(ended))])
-        self._unfitted.clear()
-        self.settled = history.settled
-        self._model = self._compiled()
-        return self._model
+        return self.adopt(self.refit()())
+
+    def refit(self) -> Callable[[], Model]:
+        """The long part of `model`. It shares nothing that changes, and can be pickled."""
+        setting, used = self.setting, self._used(_FITTED_CHANNELS)
+        # Until it has settled, a model only says when a look may end, so it can rest on less.
+        looks = self.looks + self._search.recognised(_SURE_WITH_KEY)
+        looks = [look for look in looks if look.sound[used].all()]
+        new = len(set(looks) - self._validated_on)
+        self._validating = len(looks) >= _LEAST_TO_VALIDATE and 3 * new >= len(looks)
+        self._validating &= not (self.urgent and self._validated)
+        if self._validating:
+            self._validated_on = set(looks)
+        self.stale, self.urgent, self._unfitted = False, False, 0
+        if len(looks) < _LEAST_TO_FIT:
+            self._settling = False
+            return partial(Setting(setting.stimulus, setting.info).blank_model, used)
+        self._settling = self._choices >= _SETTLED_CHOICES and self._support >= _SETTLED_NATS
+        info, seconds = setting.info, np.array([x.samples for x in looks]) / setting.info.rate_hz
+        longest_s = LONGEST_WINDOW_S if self._settling else info.window_s
+        window_s = np.clip(2 * seconds[-_SETTLED_CHOICES:].max(), _USUAL_WINDOW_S, longest_s)
+        recording = setting.recording(looks, used)
+        sizes = round(float(window_s), 1), info.latency_s, seconds
+        return partial(fitted, recording, *sizes, self._validating, self._validated)
+
+    def adopt(self, model: Model) -> Model:
+        """The result of the last `refit`."""
+        self._model, self.settled = model, self._settling
+        if self._validating:
+            self._validated = model
+        if Adapter.suits(model) and (self._usual is None or self._sound().all()):
+            self._usual = Adapter(model)
+        return model
 
     def learnt(self) -> Model:
         """The last model, with the looks behind it. It holds EEG, so keep it private."""
-        model = self._model or self.setting.blank_model(self._used())
-        return Model(model.info, model.arrays | storing.stored(self.history))
+        return storing.stored(
+            self._model, self.setting, self.looks, np.inf if self.settled else self._support
+        )
 
     def resume(self, learnt: Model) -> None:
         """Go on from what `learnt` gave. Raises `ModelError` if it is of another set-up."""
-        self._start_from(storing.restored(learnt, self.setting))
+        self._start_from(*storing.restored(learnt, self.setting))
 
-    def _compiled(self) -> Model:
-        setting, count = self.setting, len(self.history.gazing)
-        if (found := self.history.response()) is None:
-            return setting.blank_model(self._used())
-        evidence, response = found
-        window_s, gain = setting.info.window_s, _GAIN * count / (count + 3)
-        if self.settled:
-            energy = np.square(evidence.regressors @ response.weights).sum(axis=2).mean()
-            needed_s = _WINDOW_EVIDENCE / (setting.rate_hz * energy / 2)
-            window_s, gain = min(window_s, max(_SETTLED_WINDOW_S, round(needed_s, 1))), _GAIN
-        return setting.model(evidence, response, gain, window_s, f"learnt from {count} choices")
+    def _remember(self, looks: list[SeenLook]) -> None:
+        sizes = np.cumsum([(x.samples, x.eeg_uv.size) for x in reversed(looks)], axis=0)
+        kept = np.all(sizes.reshape(-1, 2) <= (MOST_S * self.setting.info.rate_hz, _MOST_VALUES), 1)
+        self.looks[:] = compress(looks, kept[::-1])
 
-    def _note(self, ended: _Ended) -> None:
-        if ended not in self._unfitted:
-            self._unfitted.append(ended)
-        batch = min(_MOST_UNFITTED, len(self.history.choices) // 8) if self.settled else 0
-        self.stale |= len(self._unfitted) >= batch
-
-    def _remember(self, ended: _Ended) -> Choice | None:
-        """Put the choice into the history, with what the person made of its selection."""
-        if looks := [look for raw in ended.looks[-3:] if (look := self._cut(raw))]:
-            ended.choice = Choice(tuple(looks), self.history.log_prior(ended.looks[-1].prior))
-            self.history.add(ended.choice, ended.selected)
-        if ended.choice:
-            ended.choice.log_prior[ended.selected] += ended.odds
-        ended.looks, ended.odds = [], 0.0
-        return ended.choice
-
-    def _start_from(self, history: History) -> None:
-        self.history, self._challenger, self._model = history, None, None
-        self._last, self.settled, self.stale, self._misread = _Ended(), False, True, 0
-        for queue in self._unheard, self._unfitted, self._undoable:
-            queue.clear()
-
-    def _hear(self, history: History, raw: _RawLook) -> Floats | None:
-        if (look := self._cut(raw)) is None:
+    def _seen(self, eeg_uv: Floats, onset_sample: float) -> SeenLook | None:
+        """None if it is too short to tell anything, or has no channel that works."""
+        rate_hz, sound = self.setting.info.rate_hz, self._sound() & working(eeg_uv)
+        after = eeg_uv[sound, max(int(onset_sample), 0) :]
+        fresh = dead_channels.valid(after[:, 1:]).all(axis=0) & np.diff(after).any(axis=0)
+        if fresh.sum() < SHORTEST_S * rate_hz or not sound[self._used(_SEARCHED_CHANNELS)].all():
             return None
-        history.use(self._used())
-        return history.hear(look, raw.prior)
-
-    def _cut(self, raw: _RawLook) -> SeenLook | None:
-        sound = self._sound() & self.setting.working(raw.eeg_uv)
-        if not sound[self._used()].all():
-            return None
-        return self.setting.cut(raw.eeg_uv, raw.onset_sample, sound, raw.codes)
+        return SeenLook.of(eeg_uv, onset_sample, sound, rate_hz)
 
     def _sound(self) -> Bools:
-        sound: Bools = self._working & ~np.isin(self.setting.names, list(self.left_out))
+        sound: Bools = self._working & ~np.isin(self.setting.info.channels, list(self.left_out))
         return sound if sound.any() else self._working
 
-    def _used(self) -> Bools:
+    def _used(self, most: int) -> Bools:
         """A channel that comes back is used once it has worked in half of what is remembered."""
-        past: Sequence[Bools] = [x.sound for choice in self.history.choices for x in choice.looks]
-        used: Bools = self._sound() & (np.mean(past, axis=0) >= 0.5 if past else True)
-        return used if used.any() else self._sound()
+        near, sound = prior.nearest_channels(self.setting.info.channels, most), self._sound()
+        proven = np.mean([x.sound for x in self.looks], axis=0) >= 0.5 if self.looks else True
+        return next(used for used in (sound & near & proven, sound & near, sound) if used.any())
 
 
 def cold_start(
@@ -284,7 +287,7 @@ def cold_start(
         channels=tuple(channels),
         rate_hz=float(rate_hz),
         latency_s=latency_s,
-        window_s=FIRST_WINDOW_S,
+        window_s=FIRST_WINDOW_S if prior.is_phased(stimulus) else LONGEST_WINDOW_S,
         paradigm=paradigm,
         refresh_hz=refresh_hz,
         stopping="confident",

@@ -1,45 +1,41 @@
 """What a cold start has learnt, as `host.` arrays of its last model."""
 
-from collections.abc import Mapping
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+import scipy  # its slow submodules load on first use
 
-from striate.decoders.cold.history import MOST_CHOICES, MOST_LOOKS, History
-from striate.decoders.cold.looks import NONE, Choice, SeenLook
+from striate.decoders.cold import prior
+from striate.decoders.cold.looks import SHORTEST_S, SeenLook, working
 from striate.decoders.cold.setting import Setting
-from striate.decoders.cold.timing import Timing
 from striate_native.stages import Array
 from striate_protocol.model import HOST_ONLY, Model, ModelError
 
-_VERSION = 1
+_VERSION = 2
 _PREFIX = f"{HOST_ONLY}cold."
-_MOST_PACE_ERROR = 0.05
-_MOST_LABELLINGS = 64
+_MOST_LOOKS, _LONGEST_S = 5000, 10.0
+_CHANNELS_OF_VERSION_1 = 12
 
 
-def stored(history: History) -> dict[str, Array]:
-    setting, choices = history.setting, history.choices
-    looks = [look for choice in choices for look in choice.looks]
+def stored(model: Model, setting: Setting, looks: Sequence[SeenLook], support: float) -> Model:
     arrays = {"version": np.array([_VERSION], np.int32), "board": _board(setting)}
     if looks:
         arrays |= {
-            "pace": np.array([history.timing.pace]),
-            "eeg": np.concatenate([look.eeg for look in looks]),
-            "samples": np.array([len(look.eeg) for look in looks], np.int32),
-            "sound": np.array([look.sound for look in looks], np.int32),
-            "codes": np.array([look.codes for look in looks], np.int32),
-            "looks": np.array([len(choice.looks) for choice in choices], np.int32),
-            "log_prior": np.array([choice.log_prior for choice in choices]),
-            "labels": np.array(history.labellings, np.int32),
+            "eeg": np.hstack([look.eeg_uv for look in looks]),
+            "samples": np.array([look.eeg_uv.shape[1] for look in looks], np.int32),
+            "onsets": np.array([look.onset_sample for look in looks]),
+            "flickers": np.array([look.flicker for look in looks], np.int32),
+            "support": np.array([support]),
         }
-    return {_PREFIX + name: array for name, array in arrays.items()}
+    return Model(model.info, model.for_edge().arrays | {_PREFIX + n: a for n, a in arrays.items()})
 
 
-def restored(model: Model, setting: Setting) -> History:
-    """Raises `ModelError` unless the model has a history, of this board and this amplifier."""
+def restored(model: Model, setting: Setting) -> tuple[list[SeenLook], float]:
+    """The labelled looks, and their log-likelihood ratio. Raises `ModelError` unless the model has
+    such a history, of these flickers and this amplifier.
+    """
     own = {n.removeprefix(_PREFIX): a for n, a in model.arrays.items() if n.startswith(_PREFIX)}
-    if not np.array_equal(own.get("version", ()), [_VERSION]):
+    if (version := np.ravel(own.get("version", ())).tolist()) not in ([1], [_VERSION]):
         raise ModelError(
             "this model holds no cold start that this Striate can read: upgrade, or start afresh"
         )
@@ -50,48 +46,67 @@ def restored(model: Model, setting: Setting) -> History:
     if model.info.latency_s != setting.info.latency_s:
         raise ModelError(f"it was learnt with a latency of {model.info.latency_s:g} s: give that")
     if "eeg" not in own:
-        return History(Timing.at_pace(setting))
+        return [], 0.0
     try:
-        choices, pace = _choices(own, setting), float(own["pace"].item())
-    except (KeyError, TypeError, ValueError) as error:
+        return _looks(own if version == [_VERSION] else _since_version_1(own, model), setting)
+    except (LookupError, TypeError, ValueError) as error:
         raise ModelError(f"what was learnt is damaged ({error}): start afresh") from None
-    history = History(Timing.at_pace(setting, pace))
-    history.choices, history.labellings = choices, [tuple(row) for row in own["labels"].tolist()]
-    return history
+
+
+def _looks(own: Mapping[str, Array], setting: Setting) -> tuple[list[SeenLook], float]:
+    samples, eeg_uv, rate_hz = own["samples"], own["eeg"], setting.info.rate_hz
+    each = (min(len(samples), _MOST_LOOKS),)
+    ranges = {
+        "samples": (each, 1, round(_LONGEST_S * rate_hz)),
+        "onsets": (each, -1.0, samples - SHORTEST_S * rate_hz + 1),
+        "flickers": (each, 0, setting.stimulus.targets - 1),
+        "support": ((1,), -np.inf, np.inf),
+    }
+    for name, (shape, least, most) in ranges.items():
+        if own[name].shape != shape or isinstance(least, int) != (own[name].dtype.kind == "i"):
+            raise ValueError(f"{name} has the wrong shape or type")
+        if not np.all((least <= own[name]) & (own[name] <= most)):
+            raise ValueError(f"{name} is out of range")
+    if eeg_uv.shape != (len(setting.info.channels), samples.sum()):
+        raise ValueError("eeg has the wrong shape")
+    pieces = np.split(eeg_uv.astype(np.float32), samples.cumsum()[:-1], axis=1)
+    looks = list(map(SeenLook, pieces, own["onsets"].tolist(), own["flickers"].tolist()))
+    if not all(working(look.eeg_uv).any() for look in looks):
+        raise ValueError("eeg is flat or missing")
+    return looks, float(own["support"][0])
+
+
+def _since_version_1(own: Mapping[str, Array], model: Model) -> dict[str, Array]:
+    """It held the channels nearest Oz after the front end, and a key for each choice of looks.
+
+    Those filters are run backwards, which undoes their delay, and the rate is raised again.
+    """
+    info, step = model.info, int(model.arrays["front.decimation"].item())
+    kept = prior.nearest_channels(info.channels, _CHANNELS_OF_VERSION_1)
+    if own["looks"].sum() != len(own["samples"]):
+        raise ValueError("looks is out of range")
+    keys, pieces, flickers = np.repeat(own["labels"][0], own["looks"]), [], []
+    filtered = np.split(own["eeg"], own["samples"].cumsum()[:-1])
+    for eeg, sound, codes, key in zip(filtered, own["sound"], own["codes"], keys, strict=True):
+        if key >= 0 and len(eeg) * step >= SHORTEST_S * info.rate_hz:
+            sections = model.arrays["front.sections"].astype(np.float64)
+            eeg = scipy.signal.sosfilt(sections, eeg[::-1], axis=0)[::-1]
+            if step > 1:
+                eeg = scipy.signal.resample_poly(eeg, step, 1)[::-1]
+                eeg = scipy.signal.sosfilt(model.arrays["front.antialias"], eeg, axis=0)[::-1]
+            pieces.append(np.full((len(kept), len(eeg)), np.nan))
+            pieces[-1][kept] = np.where(sound != 0, eeg, np.nan).T
+            flickers.append(codes[key])
+    return {
+        "eeg": np.hstack(pieces),
+        "samples": np.array([piece.shape[1] for piece in pieces]),
+        "onsets": np.zeros(len(pieces)),
+        "flickers": np.array(flickers),
+        "support": np.array([np.inf]),
+    }
 
 
 def _board(setting: Setting) -> Array:
     """All the numbers that describe the stimulus."""
     parts = [np.ravel(part) for part in vars(setting.stimulus).values() if part is not None]
     return np.concatenate(parts).astype(np.float32)
-
-
-def _choices(own: Mapping[str, Array], setting: Setting) -> list[Choice]:
-    keys, channels = setting.stimulus.targets, len(setting.names)
-    samples, counts, labels = own["samples"], own["looks"], own["labels"]
-    ranges = {
-        "pace": ((1,), 1 - _MOST_PACE_ERROR, 1 + _MOST_PACE_ERROR),
-        "looks": ((min(len(counts), 2 * MOST_CHOICES),), 1, MOST_LOOKS),
-        "samples": ((counts.sum(),), setting.order + 2, setting.samples),
-        "eeg": ((samples.sum(), channels), -1e12, 1e12),
-        "sound": ((len(samples), channels), 0, 1),
-        "codes": ((len(samples), keys), 0, keys - 1),
-        "log_prior": ((len(counts), keys + 1), -1e3, 1e3),
-        "labels": ((min(len(labels), _MOST_LABELLINGS), len(counts)), NONE, keys - 1),
-    }
-    for name, (shape, least, most) in ranges.items():
-        array, whole = own[name], isinstance(least, int)
-        if array.shape != shape or whole != (array.dtype.kind == "i"):
-            raise ValueError(f"{name} has the wrong shape or type")
-        if not least <= array.min() <= array.max() <= most:
-            raise ValueError(f"{name} is out of range")
-    pieces = np.split(own["eeg"].astype(np.float32), samples.cumsum()[:-1])
-    looks = [
-        SeenLook(eeg, sound != 0, codes, setting.order)
-        for eeg, sound, codes in zip(pieces, own["sound"], own["codes"], strict=True)
-    ]
-    spans = pairwise([0, *counts.cumsum()])
-    return [
-        Choice(tuple(looks[first:end]), np.array(log_prior, np.float64))
-        for (first, end), log_prior in zip(spans, own["log_prior"], strict=True)
-    ]

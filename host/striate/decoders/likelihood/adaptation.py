@@ -66,6 +66,11 @@ class Adapter:
         self._latest: Fit | None = None
         self._last_was_learnt = False
 
+    def __getstate__(self) -> dict[str, object]:
+        """A copy has its own selections, and none of the large results that can be made again."""
+        own = {name: value for name, value in vars(self).items() if name != "_features"}
+        return own | {"_selections": self._selections.copy(), "_bases": {}, "_latest": None}
+
     @staticmethod
     def suits(model: Model) -> bool:
         """Whether the model can adapt: only the default decoder's can."""

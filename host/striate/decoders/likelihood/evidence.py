@@ -64,6 +64,10 @@ class Rows:
     def select(self, rows: Bools | Ints) -> Self:
         return type(self)(self.eeg[rows], self.labels[rows], self.weights[rows], self.shares[rows])
 
+    def with_order(self, order: int) -> Self:
+        """With no more history than this."""
+        return replace(self, eeg=self.eeg[:, max(0, self.order - order) :])
+
     def size(self, span: int) -> float:
         """The weight of the first `span` samples."""
         return float(self.counts[:, :span].sum(dtype=np.float64))
@@ -106,7 +110,7 @@ class Rows:
         most: blinks, jaw, cables."""
         usual = np.maximum(np.median(self.roughness(), axis=0), 1e-30)
         rough = self._weighted(np.mean(self._steps() ** 2 / usual, axis=2), rate_hz)
-        brief = replace(rough, eeg=self.eeg[:, max(0, self.order - _STEADYING_ORDER) :])
+        brief = rough.with_order(_STEADYING_ORDER)
         errors = noise.filtered(brief.eeg, noise.prediction_errors(brief.gram(_STEADYING_SAMPLES)))
         return self._weighted(np.einsum("rtc,rtc->rt", errors, errors), rate_hz)
 

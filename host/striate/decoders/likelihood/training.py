@@ -21,6 +21,7 @@ from striate.decoders.likelihood.features import Flicker, features
 from striate.decoders.likelihood.memory import Memory
 from striate.decoders.likelihood.response import Fit, Layout, fit
 from striate.decoders.likelihood.sharing import SharedFits, learnt
+from striate.decoders.runs import run_bounds
 from striate.decoders.settings import LATENCY_S, TrainingError, TrainSettings
 from striate.recordings.recording import NO_TARGET, Recording
 from striate.stimulus import Sinusoids
@@ -31,6 +32,7 @@ _HISTORY_S = 0.1
 _LEARNT_S = 4.0
 """How much of a trial after the window still teaches the response."""
 _NOISE_S = 1.2
+_TWO_CYCLES_S = 0.19
 _USUAL_FRAME_HZ = 60.0
 _BACK_TO_BACK_S = 0.02
 _MOST_FOLDS = 4
@@ -48,8 +50,26 @@ def train_likelihood(
     `shared` is for studies that only count decisions. A model that always answers at a fixed
     window is then not cross-validated: it decides the same, but its probabilities are uncalibrated.
     """
-    data, memory, fitted, held_out = _learn(recording, settings, shared)
-    looks = _looks(data)
+    calibrates = shared is None or settings.stopping != "fixed" or settings.idle
+    return _compiled(*_learn(recording, settings, shared, calibrates=calibrates))
+
+
+def train_unchecked(recording: Recording, settings: TrainSettings) -> Model:
+    """With no cross-validation, so several times as quick, but with uncalibrated probabilities."""
+    return _compiled(*_learn(recording, settings, calibrates=False))
+
+
+def without_brief_looks(model: Model, shortest_s: float = 0.0) -> Model:
+    """In less than two cycles, a larger or later response passes for another flicker's."""
+    arrays = model.arrays
+    windows_s = arrays["checkpoints"] * arrays["front.decimation"].item() / model.info.rate_hz
+    kept = windows_s >= min(max(shortest_s, _TWO_CYCLES_S), windows_s[-1])
+    each_look = {"checkpoints", "gains", "thresholds", "head.idle"} & set(arrays)
+    return replace(model, arrays=arrays | {name: arrays[name][kept] for name in each_look})
+
+
+def _compiled(data: TrainingSet, memory: Memory, fitted: Fit, held_out: HeldOut) -> Model:
+    looks, settings = _looks(data), data.settings
     arrays = assemble(
         data.front,
         [compiling.branch(fitted, memory.layout, data.front)],
@@ -68,7 +88,11 @@ def outlook(recording: Recording, settings: TrainSettings | None = None) -> Outl
 
 
 def _learn(
-    recording: Recording, settings: TrainSettings, shared: SharedFits | None = None
+    recording: Recording,
+    settings: TrainSettings,
+    shared: SharedFits | None = None,
+    *,
+    calibrates: bool = True,
 ) -> tuple[TrainingSet, Memory, Fit, HeldOut]:
     data = prepare(
         recording, settings, before_s=_HISTORY_S, after_s=_LEARNT_S, extends=True, bridges=True
@@ -76,7 +100,6 @@ def _learn(
     trials, layout = _trials(data)
     whole = (shared.learnt if shared else learnt)(trials, _flicker(data.recording), layout)
     flicker, trials = whole.flicker, replace(trials, weights=whole.weights, shares=whole.shares)
-    calibrates = shared is None or settings.stopping != "fixed" or settings.idle
 
     looks = _looks(data)
     sizes = data.latency + looks - layout.start
@@ -115,7 +138,8 @@ def _flicker(recording: Recording) -> Flicker:
     foreign = recording.paradigm is None  # Striate's own sinusoids are never square
     square = isinstance(stimulus, Sinusoids) and stimulus.frequencies_hz.max() < frame_hz / 2
     gaps_s = np.diff(np.sort(recording.onsets)) / recording.rate_hz - recording.duration_s
-    runs_on = recording.continuous and len(gaps_s) and np.median(np.abs(gaps_s)) < _BACK_TO_BACK_S
+    joined = recording.continuous and recording.trials > len(np.unique(run_bounds(recording)[0]))
+    runs_on = joined and np.median(np.abs(gaps_s)) < _BACK_TO_BACK_S
     return Flicker(stimulus, frame_hz if square and foreign else None, bool(runs_on))
 
 

@@ -12,13 +12,14 @@ from striate.bedside.computer.zoom import View
 from striate.bedside.control import Call, Event
 from striate.bedside.control.outputs import Remember, Save, Transcribe, Type
 from striate.bedside.rehearsing.clicker import way_to_target
-from striate.bedside.rehearsing.gaze import way_to
+from striate.bedside.rehearsing.gaze import way_from_any_page, way_to
 from striate.bedside.writing.keyboard import Keyboard
 from striate.bedside.writing.keys import Action, Key
 from striate.bedside.writing.painter import ScenePainter
 from striate.display import Image, Screen
 from striate.display.display import Area
 from striate.language import ENGLISH, load_language
+from striate.selection import Selector
 from tests.host.bedside.computer.desk import Desk, blank
 from tests.host.bedside.scripted import IDLE, Scripted
 
@@ -202,3 +203,14 @@ def test_a_busy_picture_covers_little_of_the_flicker_and_is_not_shown_at_night()
     assert is_pictured()
     desk.controller.fire(Event.DUSK)
     assert not is_pictured()
+
+
+def test_the_desktop_is_closed_while_a_cold_start_is_still_learning(monkeypatch):
+    desk = Desk()
+    assert desk.controller.at_computer
+    monkeypatch.setattr(Selector, "learning", property(lambda own: own is desk.selector))
+    desk.look(IDLE)
+    assert not desk.controller.at_computer and "still learning" in desk.scene.status.text
+    desk.press(way_from_any_page(Key(Action.COMPUTER), desk.page))
+    assert not desk.select(Action.COMPUTER)
+    assert not desk.requests and "still learning" in desk.scene.status.text

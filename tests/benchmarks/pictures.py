@@ -19,6 +19,7 @@ from striate.language import ENGLISH, Predictor, built_in_lexicon
 from striate.language.phrases import FIRST_PHRASES
 from striate.session.frame_loop import Stopped
 from striate.simulation import Participant, simulate_recording
+from striate.tracking.calibrating import train_tracking
 from striate.tracking.cursor import Cursor
 from striate.tracking.painting import app, studio
 from striate.tracking.painting.picture import Painting
@@ -26,7 +27,6 @@ from striate.tracking.snake import view
 from striate.tracking.snake.app import play
 from striate.tracking.snake.game import Game, way_to_food
 from striate.tracking.stimulus import tracking_paradigm
-from striate.tracking.training import train_tracking
 from tests.host.bedside.boards.open_boards import files, write_obz
 from tests.host.display.readback import offscreen
 from tests.host.session.stage import Stage

@@ -14,7 +14,7 @@ from striate.display import Screen
 from striate.language import ENGLISH
 from striate.recordings import NO_TARGET, Recording
 from striate.rehearsal.sentences import new_keyboard
-from striate.selection import Decoder
+from striate.selection import CalibratedLearner
 from striate.selection.dealing import Dealer
 from striate.selection.learning import lengthened, trained
 from striate.session.players import EnginePlayer, Excerpt
@@ -80,7 +80,7 @@ class Sitting:
 
     def write(self, model, sentences, limit_s=600, learner=None):
         """With the decoder adapting, until the sentences or the time are used up."""
-        learner = learner or Decoder(model)
+        learner = learner or CalibratedLearner(model)
 
         def before_look():
             if learner.stale:

@@ -21,12 +21,12 @@ from striate.recordings import read_recording
 from striate.session.opening import open_loop
 from striate.simulation import Participant, Traits, simulate_recording
 from striate.simulation.person import SimulatedPerson
+from striate.tracking.calibrating import predictor_of, train_tracking
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import DWELL_S
 from striate.tracking.results import summarise
 from striate.tracking.stimulus import tracking_paradigm
 from striate.tracking.tasks import run_task, task_targets
-from striate.tracking.training import predictor_of, train_tracking
 
 PEOPLE = {
     # Seed: the field's width, the gaze error in degrees, and the latency beyond the usual in ms.

@@ -35,7 +35,7 @@ from striate.guardian.client import Guardian
 from striate.guardian.marks import SPELLER, Marks
 from striate.language import load_language, translatable
 from striate.outlet import Publish
-from striate.selection import Decoder
+from striate.selection import CalibratedLearner
 from striate.session.frame_loop import Stopped
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
@@ -302,7 +302,9 @@ class Flow:
             return None
         return cold_start.opened(console, profile, monitor)
 
-    def _decoder(self, profile: Profile, monitor: SignalMonitor, calibrating: bool) -> Decoder:
+    def _decoder(
+        self, profile: Profile, monitor: SignalMonitor, calibrating: bool
+    ) -> CalibratedLearner:
         console = self._console
         notes = profile.notes
         damage = notes.get(profile.model_path.name) or notes.get(profile.learnt_path.name, "")
@@ -312,7 +314,7 @@ class Flow:
         if model:
             model, why = self._for_board(profile, model)
         if model:
-            decoder = console.aside(partial(Decoder, model))
+            decoder = console.aside(partial(CalibratedLearner, model))
             if self._alone or short_check(console, profile, monitor, decoder):
                 return decoder
         if self._alone:
@@ -325,7 +327,7 @@ class Flow:
                 profile, calibration.calibrated_model(console, profile, why)
             )
             self._summary.calibrated = True
-        return console.aside(partial(Decoder, model))
+        return console.aside(partial(CalibratedLearner, model))
 
     def _for_board(self, profile: Profile, model: Model) -> tuple[Model | None, str]:
         take_fastest, self._take_fastest = self._take_fastest, False
@@ -337,7 +339,7 @@ class Flow:
         files: WritingFiles,
         monitor: SignalMonitor,
         history: ContactHistory,
-        decoder: Decoder | ColdStart,
+        decoder: CalibratedLearner | ColdStart,
     ) -> None:
         console = self._console
         console.aside(partial(release_memory_after, files.follow_language))

@@ -84,7 +84,7 @@ def train_cursor(
     recording: "Recording", settings: "TrainSettings", output: Path, as_json: bool
 ) -> None:
     """`striate train` for a tracking calibration."""
-    from striate.tracking.training import predictor_of, train_tracking
+    from striate.tracking.calibrating import predictor_of, train_tracking
 
     if settings != type(settings)(recipe=settings.recipe):
         raise StriateError("a tracking calibration is trained with no choice but --recipe")

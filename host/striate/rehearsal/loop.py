@@ -10,12 +10,12 @@ from striate.decoders import train, windows
 from striate.decoders.cold import cold_start_for
 from striate.decoders.folds import in_blocks
 from striate.decoders.likelihood import Adapter
-from striate.decoders.likelihood.training import without_brief_looks
+from striate.decoders.likelihood.fitting import without_brief_looks
 from striate.decoders.settings import LATENCY_S, TrainSettings
 from striate.device import Device
 from striate.metrics import GAZE_SHIFT_S, itr_bpm
 from striate.recordings import NO_TARGET, Recording
-from striate.selection import Decoder, Learner, Selector, training_settings
+from striate.selection import CalibratedLearner, Learner, Selector, training_settings
 from striate.selection.pace import LONGEST_S
 from striate.session.players import EdgePlayer, EnginePlayer, Player, excerpt
 from striate_protocol.errors import StriateError
@@ -138,7 +138,7 @@ def first_model(
             held_s = windows.held_s(calibration, latency_s)
             window_s = min(LONGEST_S, held_s if calibration.paradigm else longest_s)
         model = without_brief_looks(train(calibration, training_settings(window_s, latency_s)))
-        return model, Decoder(model) if Adapter.suits(model) else None
+        return model, CalibratedLearner(model) if Adapter.suits(model) else None
     model.check_fits(calibration.channels, calibration.rate_hz)
     targets = len(model.info.target_labels)
     if calibration.stimulus is not None and calibration.stimulus.targets != targets:
@@ -148,7 +148,7 @@ def first_model(
         )
     if not Adapter.suits(model):
         return model, None
-    decoder, seconds = Decoder(model), _held_s(calibration, model) + model.info.latency_s
+    decoder, seconds = CalibratedLearner(model), _held_s(calibration, model) + model.info.latency_s
     cued = [(trial, k) for trial, k in enumerate(calibration.labels.tolist()) if k != NO_TARGET]
     decoder.start_from([excerpt(calibration, t, seconds).look(seconds, k) for t, k in cued])
     return model, decoder

@@ -24,10 +24,10 @@ _RETURN, _LEAST_RETURN = 0.1, 0.002
 _RETURN_FADING = 0.7
 _LAPSE = 0.05
 """The share of looks that show no response, although the person still means the key."""
-_MIMIC = 0.02
+_FALSE_RESPONSE = 0.02
 """The share of looks at nothing in which the EEG passes for some code's response, as a burst of
 alpha does. After a long look away one look is therefore never enough, however clear."""
-_KEYS_A_MIMIC = 8
+_KEYS_AN_ALPHA_RESPONSE = 8
 """Lasting alpha mimics a few codes, so it seems to stay on one key about once in so many looks."""
 JITTER_S = 0.0015
 """Of a single look about the lasting shift."""
@@ -78,6 +78,12 @@ def doubted(over_shifts: Floats, share: float) -> Floats:
 def first_shifts() -> Floats:
     """(shifts,) before any look: probably as in the calibration."""
     return doubted(_blur(_FIRST_SPREAD_S)[len(SHIFTS_S) // 2], _FIRST_DOUBT)
+
+
+def peak_s(over_shifts: Floats) -> float:
+    """The mean shift around the likeliest one."""
+    near = over_shifts * (np.abs(SHIFTS_S - SHIFTS_S[over_shifts.argmax()]) < 0.006)
+    return float(near @ SHIFTS_S / max(near.sum(), 1e-300))
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,8 +142,8 @@ class Belief:
         responding = self.joint[:, :-1] * (1 - _LAPSE) * ratios
         joint = self.joint * none
         joint[:, :-1] = responding + _LAPSE * joint[:, :-1]
-        mimic = max(1.0, flickers.shape[1] / _KEYS_A_MIMIC) if alpha else _MIMIC
-        joint[:, -1] += mimic * self.joint[:, -1] * flickers.mean(axis=1)
+        false = max(1.0, flickers.shape[1] / _KEYS_AN_ALPHA_RESPONSE) if alpha else _FALSE_RESPONSE
+        joint[:, -1] += false * self.joint[:, -1] * flickers.mean(axis=1)
         seen = responding.sum(axis=0) / np.maximum(joint[:, :-1].sum(axis=0), 1e-300)
         support = joint.sum(axis=1) / np.maximum(self.shifts, 1e-300)
         joint *= np.maximum(support, 1e-300)[:, None] ** (latency.trust - 1)

@@ -10,7 +10,7 @@ from typing import Protocol, runtime_checkable
 from striate.arrays import Floats, Ints
 from striate.decoders import TrainSettings, train
 from striate.decoders.likelihood import Adapter
-from striate.decoders.likelihood.training import without_brief_looks
+from striate.decoders.likelihood.fitting import without_brief_looks
 from striate.decoders.settings import LATENCY_S
 from striate.recordings import Recording
 from striate.selection.pace import USUAL_LONGEST_S, Pace
@@ -67,7 +67,7 @@ class Learner(Protocol):
 
 
 @runtime_checkable
-class Judge(Learner, Protocol):
+class UnsupervisedLearner(Learner, Protocol):
     """A learner that may know better than its last model, as one that starts with no calibration
     does. It is given every look, and `judge` may take long too.
     """
@@ -97,7 +97,7 @@ class Judge(Learner, Protocol):
         """The next look begins a fresh choice. `looks` are given if they selected a key."""
 
 
-class Decoder:
+class CalibratedLearner:
     """Adapts a calibrated model. It notes what should change at no cost; `model` does the work."""
 
     def __init__(self, calibrated: Model) -> None:

@@ -1,7 +1,7 @@
 """Turns looks into selections: it plans each look, hears its scores, and says what was meant."""
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,12 +16,14 @@ from striate.selection.belief import (
     Belief,
     doubted,
     first_shifts,
+    peak_s,
 )
 from striate.selection.dealing import DARK, Dealer
-from striate.selection.learning import Judge, Learner, Look
+from striate.selection.learning import Learner, Look, UnsupervisedLearner
 from striate.selection.looks import Plan, Purpose, Stakes, Verdict
 from striate.selection.pace import SURE, SURE_EARLY, Pace
 from striate.selection.row_delay import RowDelay
+from striate.selection.selected import Heard, Selected
 from striate.selection.separation import Separation
 from striate_protocol import messages as m
 from striate_protocol.model import Model
@@ -45,9 +47,6 @@ _IDLE_ODDS = 9.0
 unless the look itself has lowered them as much."""
 _DOUBT = 0.02
 """The chance that the latency has jumped, after an undo or a long run of fruitless looks."""
-_RIGHT_YET_UNDONE = 0.005
-_WRONG_YET_KEPT = 0.05
-_LEAST_TO_LEARN = 0.8
 _MOST_LOOKS_KEPT = 8
 _MOST_UNDONE = 3
 _MOST_IDLE = 50
@@ -57,33 +56,6 @@ _MOST_NATS = 12.0
 the noise, and those grow with the response."""
 _DECIDED_NATS = 6.0
 """What the decision of an edge that gives no scores counts for."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Heard:
-    look: Look | None
-    codes: Ints
-    flickers: Floats
-    """(shifts, flickers) the look's likelihoods."""
-    seen: Floats
-    """(keys,) were it meant, the chance that this look shows a response to it."""
-    stayed: Floats
-    """(keys,) were it meant at this look, the chance that it was at the one before."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Selected:
-    looks: list[Look]
-    right: Floats
-    """(shifts,) given each, the chance that the selection was right."""
-
-    @property
-    def stands(self) -> Floats:
-        return self.right + _WRONG_YET_KEPT * (1 - self.right)
-
-    @property
-    def undone(self) -> Floats:
-        return _RIGHT_YET_UNDONE * self.right + 1 - self.right
 
 
 class Selector:
@@ -109,9 +81,9 @@ class Selector:
         row_delay: RowDelay | None = None,
     ) -> None:
         self.learner = learner
-        self._judge = learner if isinstance(learner, Judge) else None
-        # A judge has no calibration to go back to.
-        self._patience = np.inf if self._judge else FRUITLESS_BEFORE_RESET
+        self._unsupervised = learner if isinstance(learner, UnsupervisedLearner) else None
+        # A cold start has no calibration to go back to.
+        self._patience = np.inf if self._unsupervised else FRUITLESS_BEFORE_RESET
         self._unsure: deque[bool] = deque(maxlen=RECENT_LOOKS)
         self._was_reset = False
         self._keys, self._rate_hz = keys, rate_hz
@@ -126,8 +98,8 @@ class Selector:
         self._alpha = AlphaWatch(rate_hz)
         self._random = np.random.default_rng(0)
         self._belief = Belief.fresh(first_shifts(), np.full(keys, 1 / keys), 0.0)
-        self._selected: _Selected | None = None
-        self._accepted: deque[_Selected] = deque(maxlen=_MOST_UNDONE)
+        self._selected: Selected | None = None
+        self._accepted: deque[Selected] = deque(maxlen=_MOST_UNDONE)
         self._codes: Ints = np.arange(keys)
         self._idle_looks = self._leading = 0
         self._plan: Plan | None = None
@@ -136,7 +108,7 @@ class Selector:
     @property
     def shift_s(self) -> float:
         """How much later than in the calibration the responses seem to come."""
-        return _peak_s(self._belief.shifts)
+        return peak_s(self._belief.shifts)
 
     @property
     def probabilities(self) -> Floats:
@@ -146,7 +118,7 @@ class Selector:
     @property
     def learning(self) -> bool:
         """Whether the response has yet to be found, so that a weak one passes for none."""
-        return self._judge is not None and not self._judge.settled
+        return self._unsupervised is not None and not self._unsupervised.settled
 
     @property
     def fruitless(self) -> int:
@@ -162,9 +134,9 @@ class Selector:
         """The edge has this model from now on. The deal and the pace follow from it."""
         self.separation, self._latency_s = separation or Separation.of(model), model.info.latency_s
         self._self_taught = model.info.decoder == "cold"
-        if self._judge and self.learning:  # its model may yet turn out wrong
+        if self._unsupervised and self.learning:  # its model may yet turn out wrong
             self.separation = self.separation.doubted(
-                self._judge.overlaps, self._judge.alpha_shares
+                self._unsupervised.overlaps, self._unsupervised.alpha_shares
             )
         self._plan = None
 
@@ -182,14 +154,14 @@ class Selector:
         """
         weights = np.ones(self._keys) if prior is None else np.asarray(prior, np.float64)
         shifts = self._belief.shifts
-        if self._judge:
-            self._judge.end_choice()
+        if self._unsupervised:
+            self._unsupervised.end_choice()
         if purpose == "confirm":
             shifts = doubted(shifts, self._latency.to_confirm)
         self._prior, self._purpose, self._stakes = weights / weights.sum(), purpose, stakes
         self._first_shifts = shifts
         self._belief = Belief.fresh(shifts, self._prior, _STILL_AWAY if away else _NOTHING[purpose])
-        self._heard: deque[_Heard] = deque(maxlen=_MOST_LOOKS_KEPT)
+        self._heard: deque[Heard] = deque(maxlen=_MOST_LOOKS_KEPT)
         self._stayed: Floats = np.zeros(self._keys)
         self._had_alpha = False
         self._looks, self._idle_looks = 0, self._idle_looks if away else 0
@@ -209,8 +181,8 @@ class Selector:
             self._planned()
         self._plan = None
         if decision.outcome not in ("selected", "unsure", "idle"):
-            if self._judge and look and look.eeg_uv.size:
-                self._judge.notice_channels(look.eeg_uv)
+            if self._unsupervised and look and look.eeg_uv.size:
+                self._unsupervised.notice_channels(look.eeg_uv)
             return Verdict("void", looks=self._looks, reason=decision.reason)
         try:
             scores = self._scores(decision)
@@ -296,13 +268,13 @@ class Selector:
         self._belief, seen = self._belief.after(
             ratios, flickers[:, shown], none, self._latency, alpha
         )
-        self._heard.append(_Heard(look, self._codes, flickers, seen, self._stayed))
-        self._ask_judge(look, alpha)
+        self._heard.append(Heard(look, self._codes, flickers, seen, self._stayed))
+        self._ask_learner(look, alpha)
         keys = self._belief.keys
         leading = int(keys.argmax())
         verdict = Verdict("unsure", leading, float(keys[leading]), self._looks, decision.window_s)
         # The edge doubted the latency more. If that made it sure of another key, neither is taken.
-        disputed = decision.target not in (None, self._codes[leading]) and not self._judge
+        disputed = decision.target not in (None, self._codes[leading]) and not self._unsupervised
         if verdict.confidence >= self._sure[leading] and not disputed:
             return replace(verdict, outcome="selected")
         usual = _NOTHING_UNLEARNT if self.learning else _NOTHING[self._purpose]
@@ -310,12 +282,12 @@ class Selector:
         returning = _far_likelier(before, self._belief.nothing)
         return replace(verdict, outcome="idle") if idle and not returning else verdict
 
-    def _ask_judge(self, look: Look | None, alpha: bool) -> None:
-        if self._judge is None or look is None:
+    def _ask_learner(self, look: Look | None, alpha: bool) -> None:
+        if self._unsupervised is None or look is None:
             return
         codes = np.maximum(self._codes, 0)  # here only a key that cannot be meant is dark
         sure = bool((self._belief.keys >= self._sure).any())
-        found = self._judge.judge(
+        found = self._unsupervised.judge(
             look.eeg_uv, look.onset_sample, codes, self._prior, sure=sure, alpha=alpha
         )
         if found is not None:  # and its next model will be fitted to the latency as it is
@@ -328,27 +300,16 @@ class Selector:
         if decision.target is None or decision.target not in self._codes:
             return replace(verdict, outcome="idle") if decision.outcome == "idle" else verdict
         even = np.ones((len(SHIFTS_S), self._flickers))
-        self._heard.append(_Heard(look, self._codes, even, np.ones(self._keys), self._stayed))
+        self._heard.append(Heard(look, self._codes, even, np.ones(self._keys), self._stayed))
         key = int(np.argmax(self._codes == decision.target))
         return replace(verdict, outcome="selected", leading=key, confidence=decision.confidence)
 
-    def _selection(self, key: int) -> _Selected:
-        """Its looks are moved by the latency's shift, so the model keeps the calibration's time."""
-        right, shifts = self._belief.joint[:, key], self._belief.shifts
-        looks: list[Look] = []
-        meant, likelihoods = 1.0, []
-        for heard in reversed(self._heard):
-            code = int(heard.codes[key])
-            if code != DARK and meant * heard.seen[key] >= _LEAST_TO_LEARN:
-                likelihoods.append((code, heard.flickers[:, code]))
-                late = (_peak_s(right) + self._row_delay.late_s(key, code)) * self._rate_hz
-                if heard.look:
-                    looks.insert(0, Look(heard.look.eeg_uv, heard.look.onset_sample + late, code))
-            meant *= heard.stayed[key]
-        if self._judge:
-            self._judge.end_choice(looks)
-        self._row_delay.learn(likelihoods, key, self._first_shifts)
-        return _Selected(looks, np.minimum(right / np.maximum(shifts, 1e-300), 1))
+    def _selection(self, key: int) -> Selected:
+        selected = Selected.of(key, self._heard, self._belief, self._row_delay, self._rate_hz)
+        if self._unsupervised:
+            self._unsupervised.end_choice(selected.looks)
+        self._row_delay.learn(selected.likelihoods, key, self._first_shifts)
+        return selected
 
     def _planned(self) -> Plan:
         stakes, dealer = self._stakes, self.dealer
@@ -360,7 +321,7 @@ class Selector:
             pace = pace.at_rest()
         guarded: Bools = stakes.guarded if stakes else np.zeros(self._keys, bool)
         self._sure = np.where(guarded, max(pace.sure, SURE), pace.sure)
-        if self._judge or self._self_taught:
+        if self._unsupervised or self._self_taught:
             self._sure = np.maximum(self._sure, _SURE_UNCALIBRATED)
 
         responding, silent = self._belief.weights(self._latency.to_end_early)
@@ -393,7 +354,9 @@ class Selector:
             waking=self._purpose == "wake",
             barred=(self._leading, int(before[self._leading])) if again else None,
             urgent=urgency > 0,
-            dimmable=(before != DARK) & (urgency == 0) if self._looks and not self._judge else None,
+            dimmable=(before != DARK) & (urgency == 0)
+            if self._looks and not self._unsupervised
+            else None,
         )
 
     def _assigned(self) -> Ints:
@@ -408,9 +371,3 @@ class Selector:
 
 def _far_likelier(one: float, other: float) -> bool:
     return one * (1 - other) > _IDLE_ODDS * other * (1 - one)
-
-
-def _peak_s(over_shifts: Floats) -> float:
-    """The mean shift around the likeliest one."""
-    near = over_shifts * (np.abs(SHIFTS_S - SHIFTS_S[over_shifts.argmax()]) < 0.006)
-    return float(near @ SHIFTS_S / max(near.sum(), 1e-300))

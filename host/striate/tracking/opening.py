@@ -21,11 +21,11 @@ from striate.session.person import Person, RealPerson
 from striate.session.recorder import new_recording_path
 from striate.simulation import Participant, simulate_recording
 from striate.simulation.person import SimulatedPerson
+from striate.tracking.calibrating import predictor_of, train_tracking
 from striate.tracking.cursor import Cursor
 from striate.tracking.dwell import check_dwell
 from striate.tracking.mouse import Mouse
 from striate.tracking.stimulus import tracking_paradigm
-from striate.tracking.training import predictor_of, train_tracking
 from striate_native.tracker import is_tracker
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model

@@ -11,7 +11,7 @@ from scipy import interpolate
 
 from striate.arrays import Floats, Ints
 from striate.decoders.likelihood import noise
-from striate.decoders.likelihood.evidence import Rows
+from striate.decoders.likelihood.statistics import Rows
 from striate.tracking.receptive_field import WIDTHS_PX, coverage, fields
 from striate.tracking.regression import Regression
 from striate.tracking.stimulus import Sectors

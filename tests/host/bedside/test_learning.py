@@ -15,7 +15,7 @@ from striate import Recording
 from striate.bedside.setup.earlier_looks import with_earlier_looks
 from striate.bedside.signal import refitting
 from striate.bedside.signal.updating import update_between_looks
-from striate.selection import Decoder, Look
+from striate.selection import CalibratedLearner, Look
 from striate.selection.learning import trained
 from tests.host.decoders.writer import CHANNELS, WAVES, Writer
 
@@ -55,7 +55,7 @@ def taught(kind):
         writer.cold.on_edge = writer.cold.model()
         writer.write([3])
         return writer.cold
-    decoder = Decoder(trained(calibration_of(writer)))
+    decoder = CalibratedLearner(trained(calibration_of(writer)))
     for target in [0, 1, 2, 3] * 2:
         decoder.offer([Look(writer.eeg(target), 125.0, target)])
     return decoder

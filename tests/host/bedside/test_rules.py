@@ -9,7 +9,7 @@ from striate.bedside.boards.catalogue import load_layout
 from striate.bedside.signal.supervisor import TrialSupervisor
 from striate.bedside.writing.keyboard import Keyboard
 from striate.language import ENGLISH
-from striate.selection import Decoder, Look, learning
+from striate.selection import CalibratedLearner, Look, learning
 
 
 def test_prediction_leaves_every_key_one_chance_in_192():
@@ -24,7 +24,7 @@ def test_a_failed_electrode_voids_its_trial_and_comes_back_after_ten_good_second
         monkeypatch.setattr(f"striate.bedside.signal.supervisor.{name}", Mock())
     console = SimpleNamespace(host_ns=0, refitter=None)
     console.seconds_since = lambda host_ns: (console.host_ns - host_ns) / 1e9
-    decoder = Mock(Decoder, left_out=frozenset())
+    decoder = Mock(CalibratedLearner, left_out=frozenset())
     decoder.on_edge = Mock(info=Mock(latency_s=0.1))
     decoder.leave_out = lambda names: setattr(decoder, "left_out", frozenset(names))
     history, layout = Mock(most=lambda _: False), load_layout()
@@ -43,7 +43,7 @@ def test_only_selections_that_stand_are_learnt_from_until_a_reset(monkeypatch, r
     learnt = []
     adapter = Mock(learn=lambda eeg, onset, target, cued: learnt.append(target), reset=learnt.clear)
     monkeypatch.setattr(learning, "Adapter", lambda _: adapter)
-    decoder = Decoder(Mock())
+    decoder = CalibratedLearner(Mock())
     for target in range(9):
         assert not decoder.stale
         decoder.offer([Look(None, 0, target)])

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import linalg, special, stats
 
 from striate import Codes, Model, Sinusoids, StriateError, load_paradigm, read_recording
-from striate.decoders.cold import cold_start, evidence, start
+from striate.decoders.cold import cold_start, marginal, start
 from striate.decoders.cold.looks import SeenLook
 from striate.rehearsal import loop, rehearse
 from tests.host.decoders.writer import CHANNELS, CODES, TWINS, WAVES, Writer
@@ -68,13 +68,13 @@ def test_lost_and_held_samples_cost_only_themselves():
 def test_the_evidence_is_the_marginal_likelihood(locked):
     random, setting = np.random.default_rng(0), cold_start(WAVES, ["a"], 125).setting
     looks = [SeenLook(random.normal(size=(1, 70)), 0.0) for _ in range(2)]
-    weighed = evidence.Evidence(setting, looks, np.ones(1, bool))
+    weighed = marginal.MarginalLikelihood(setting, looks, np.ones(1, bool))
     weighed._locked = locked
     found = weighed.log_ratio(sum(map(weighed.of, looks[1:], [[2]]), weighed.of(looks[0], [0])))
     whites = [weighed._white[look][:, 0] for look in looks]
     each = [setting.regressors[k, : len(z)] for k, z in zip((0, 2), whites, strict=True)]
     values, white = np.vstack(each) if locked else linalg.block_diag(*each), np.concatenate(whites)
-    spreads = [np.eye(len(white)) + power * values @ values.T for power in evidence._POWERS]
+    spreads = [np.eye(len(white)) + power * values @ values.T for power in marginal._POWERS]
     likely = [stats.multivariate_normal(cov=spread).logpdf(white) for spread in spreads]
     expected = special.logsumexp(likely, b=1 / len(likely)) - stats.norm.logpdf(white).sum()
     assert found == pytest.approx([expected], abs=1e-3)

@@ -8,8 +8,8 @@ import pytest
 
 from striate.decoders import TrainSettings, train, untrained_model
 from striate.decoders.likelihood import Adapter
-from striate.decoders.likelihood.evidence import Rows
 from striate.decoders.likelihood.memory import recalled
+from striate.decoders.likelihood.statistics import Rows
 from striate.evaluation import evaluate, score_trials
 from striate.recordings import NO_TARGET, read_recording
 from striate.rehearsal import rehearse

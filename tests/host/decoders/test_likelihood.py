@@ -124,7 +124,7 @@ def test_the_delay_of_each_row_on_the_screen_is_found(rows_ms):
     found, late = recording(codes, blocks=1, noise=2), np.tile(rows_ms, 4) / 4
     model = train(replace(found, onsets=found.onsets - late), SHORT)
     memory = recalled(model.arrays)
-    fitted = paced(memory.evidence, memory.flicker, memory.layout)[2]
+    fitted = paced(memory.statistics, memory.flicker, memory.layout)[2]
     np.testing.assert_allclose(fitted.delays, late, atol=0.3)
 
 

@@ -3,8 +3,8 @@ from functools import cache
 import pytest
 
 from striate.simulation import Participant, simulate_recording
+from striate.tracking.calibrating import train_tracking
 from striate.tracking.stimulus import tracking_paradigm
-from striate.tracking.training import train_tracking
 from striate_protocol.model import Model
 from tests.host.session.stage import Stage
 from tests.shared import built_once

@@ -295,7 +295,8 @@ class Writing:
     def _press(self, place: int, key: Key, confidence: float) -> None:
         selector, layout = self.selector, self._composer.layout
         if key.action is Action.COMPUTER and self._selector.learning:
-            return self._tell(self._tr(_TOO_EARLY))
+            self._tell(self._tr(_TOO_EARLY))
+            return
         before, self.turn = self.turn.text, self._composer.press(key)
         effect, outputs = self.turn.outcome, self.outputs
         self._spoken = effect.say or (self._spoken if self.turn.text == before else "")

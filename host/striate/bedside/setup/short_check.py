@@ -12,7 +12,7 @@ from striate.bedside.writing.view import KeyboardView
 from striate.device import Onset
 from striate.display import Frame
 from striate.display.frame import AMBER, GREEN
-from striate.selection import Decoder, Look
+from striate.selection import CalibratedLearner, Look
 from striate.selection.dealing import DARK
 from striate.selection.pace import RETRY_S
 from striate.session.trials import select
@@ -24,7 +24,7 @@ _READY_S = 3.0
 
 
 def short_check(
-    console: CarerConsole, profile: Profile, monitor: SignalMonitor, decoder: Decoder
+    console: CarerConsole, profile: Profile, monitor: SignalMonitor, decoder: CalibratedLearner
 ) -> bool:
     """Whether to go on with this decoder, and not to calibrate."""
     rounds, tr = profile.layout.check_rounds, console.language.tr
@@ -68,7 +68,7 @@ def _count_right(
     console: CarerConsole,
     profile: Profile,
     monitor: SignalMonitor,
-    decoder: Decoder,
+    decoder: CalibratedLearner,
     keys: tuple[int, ...],
     looks: list[Look],
 ) -> int:

@@ -19,7 +19,7 @@ from striate.decoders.cold import ColdStart
 from striate.device import Decision, Onset
 from striate.display import Frame
 from striate.recordings.recording import NO_TARGET
-from striate.selection import Decoder, Selector, Verdict
+from striate.selection import CalibratedLearner, Selector, Verdict
 from striate.session.trials import PAUSED, Painter, select
 from striate_protocol.errors import StriateError
 
@@ -37,7 +37,7 @@ class TrialSupervisor:
     def __init__(
         self,
         console: CarerConsole,
-        decoder: Decoder | ColdStart,
+        decoder: CalibratedLearner | ColdStart,
         monitor: SignalMonitor,
         history: ContactHistory,
         each_check: Callable[[], None],

@@ -8,14 +8,14 @@ from striate.bedside.control import Fault
 from striate.bedside.signal.refitting import Refitter
 from striate.decoders.cold import ColdStart
 from striate.display import Frame
-from striate.selection import Decoder
+from striate.selection import CalibratedLearner
 from striate.selection.separation import Separation
 from striate_protocol.errors import StriateError
 from striate_protocol.model import Model
 
 
 def update_between_looks(
-    console: CarerConsole, decoder: Decoder | ColdStart, frame: Frame
+    console: CarerConsole, decoder: CalibratedLearner | ColdStart, frame: Frame
 ) -> Separation | None:
     """That of the edge's model, if it has changed. The looks wait for a fit only if they could not
     be trusted without it, or if the console has no refitter.
@@ -36,7 +36,9 @@ def update_between_looks(
 
 
 def update_model(
-    console: CarerConsole, decoder: Decoder | ColdStart, fit: Callable[[], Model] | None = None
+    console: CarerConsole,
+    decoder: CalibratedLearner | ColdStart,
+    fit: Callable[[], Model] | None = None,
 ) -> str:
     """Refit and upload, off the frame loop. Returns the reason if that fails, else "".
 
@@ -54,7 +56,7 @@ def update_model(
 
 
 def _fit_now(
-    console: CarerConsole, decoder: Decoder | ColdStart, refitter: Refitter | None
+    console: CarerConsole, decoder: CalibratedLearner | ColdStart, refitter: Refitter | None
 ) -> tuple[str, Separation | None]:
     if refitter:
         refitter.drop()
@@ -62,7 +64,7 @@ def _fit_now(
 
 
 def _exchange(
-    console: CarerConsole, decoder: Decoder | ColdStart, refitter: Refitter | None
+    console: CarerConsole, decoder: CalibratedLearner | ColdStart, refitter: Refitter | None
 ) -> tuple[str, Separation | None]:
     """Upload the fit that has ended, and start the next."""
     assert refitter is not None

@@ -78,9 +78,9 @@ def _run_tasks(
     as_json: bool,
 ) -> None:
     from striate.display.sectors import SQUARE_FIELD
+    from striate.tracking.calibrating import predictor_of
     from striate.tracking.results import summarise
     from striate.tracking.tasks import run_task, task_targets
-    from striate.tracking.training import predictor_of
 
     reaches: list[Reach] = []
     with pointing.cursor(SQUARE_FIELD, dwell_s, guard=False) as cursor:

@@ -38,7 +38,7 @@ def command(
     """Train a decoder on a calibration, write the model, and forecast how well it will spell."""
     from striate.analysis.peaks import contradiction
     from striate.decoders import train, windows
-    from striate.tracking.training import is_tracking
+    from striate.tracking.calibrating import is_tracking
 
     file = files[0]
     output = output or Path(f"{file.stem}.model")

@@ -11,8 +11,8 @@ from scipy import special
 
 from striate.arrays import Bools, Floats, Ints
 from striate.decoders.cold import prior
-from striate.decoders.cold.evidence import Evidence, Sums
 from striate.decoders.cold.looks import SeenLook
+from striate.decoders.cold.marginal import MarginalLikelihood, Sums
 from striate.decoders.cold.setting import Setting
 
 MOST_LOOKS = 40
@@ -53,7 +53,7 @@ class Search:
     def __init__(self, setting: Setting, labelled: list[SeenLook]) -> None:
         self._setting, self._labelled = setting, labelled
         self._twins = prior.twins(setting.stimulus)
-        self._evidence: Evidence | None = None
+        self._marginal: MarginalLikelihood | None = None
         self._typical: list[SeenLook] = []
         self._used, self._unfitted, self._dealt = np.zeros(0, bool), 0, False
         self.begin()
@@ -73,28 +73,28 @@ class Search:
         With `alpha` raised, a look at nothing passes for a response as often as not.
         """
         if not np.array_equal(used, self._used):
-            self._used, self._evidence = used, None
+            self._used, self._marginal = used, None
             self._typical = [own for own in self._labelled if own.sound[used].all()]
             self.begin()
         self._dealt |= not np.array_equal(codes, np.arange(len(codes)))
         self._open = [*self._open[1 - MOST_LOOKS :], (look, codes)]
-        evidence, live = self._evidence_for(look), weights > 0
+        marginal, live = self._marginal_for(look), weights > 0
         before = (self._total + _CHANGE if self._starts else 0.0) - np.logaddexp(0, away)
         for start in self._starts:
             if start.looks == MOST_LOOKS:
                 start.looks, start.sums = MOST_LOOKS // 2, None
-        self._starts.append(_Start(before, np.unique(codes[live] if evidence.free else codes[:0])))
+        self._starts.append(_Start(before, np.unique(codes[live] if marginal.free else codes[:0])))
         self._nothing = np.logaddexp(self._nothing, before + away)
         scores = np.full((len(self._starts), len(weights)), -np.inf)
         rhythm = -np.inf
         for row, start in zip(scores, self._starts, strict=True):
             start.looks += 1
             for own, shown in self._open[-1 if start.sums else -start.looks :]:
-                more = evidence.of(own, np.append(shown[live], start.rhythms))
+                more = marginal.of(own, np.append(shown[live], start.rhythms))
                 start.sums = start.sums + more if start.sums else more
-            row[live] = start.before + np.log(weights[live]) + self._gains(evidence, start, live)
+            row[live] = start.before + np.log(weights[live]) + self._gains(marginal, start, live)
             if start.sums and (count := len(start.rhythms)):
-                gains = evidence.free_log_ratio(start.sums[np.arange(-count, 0)])
+                gains = marginal.free_log_ratio(start.sums[np.arange(-count, 0)])
                 gain = special.logsumexp(gains, b=1 / count)
                 rhythm = np.logaddexp(rhythm, start.before + away + _RHYTHM + gain)
         newest = special.logsumexp(scores[-1]) - before
@@ -126,31 +126,33 @@ class Search:
         """The log-likelihood ratio of the labelled looks, at the last look."""
         return self._past[1] if self._past else 0.0
 
-    def _evidence_for(self, look: SeenLook) -> Evidence:
+    def _marginal_for(self, look: SeenLook) -> MarginalLikelihood:
         self._typical = [*self._typical[1 - _MOST_TYPICAL :], look]
         self._unfitted += 1
-        if self._evidence is None or self._unfitted >= (1 - 1 / _GROWTH) * len(self._typical):
-            self._evidence = Evidence(self._setting, self._typical, self._used, self._dealt)
+        if self._marginal is None or self._unfitted >= (1 - 1 / _GROWTH) * len(self._typical):
+            self._marginal = MarginalLikelihood(
+                self._setting, self._typical, self._used, self._dealt
+            )
             self._unfitted, self._past = 0, None
             for start in self._starts:
                 start.sums = None
-        evidence = self._evidence
+        marginal = self._marginal
         past = [own for own in self._labelled if own.sound[self._used].all()]
         if past and self._past is None:
-            first, *others = (evidence.of(own, np.array([own.flicker])) for own in past)
+            first, *others = (marginal.of(own, np.array([own.flicker])) for own in past)
             sums = sum(others, first)
-            self._past = sums, float(evidence.log_ratio(sums)[0])
-        return evidence
+            self._past = sums, float(marginal.log_ratio(sums)[0])
+        return marginal
 
-    def _gains(self, evidence: Evidence, start: _Start, live: Bools) -> Floats:
+    def _gains(self, marginal: MarginalLikelihood, start: _Start, live: Bools) -> Floats:
         """(live keys,) the log-likelihood ratio of its looks, given the labelled ones."""
         assert start.sums is not None
         shown = np.array([codes[live] for _, codes in self._open[-start.looks :]])
         _, distinct, kind = np.unique(shown, axis=1, return_index=True, return_inverse=True)
         if self._past is None:
-            return evidence.log_ratio(start.sums[distinct])[kind.ravel()]
+            return marginal.log_ratio(start.sums[distinct])[kind.ravel()]
         return (
-            evidence.log_ratio(start.sums[distinct] + self._past[0])[kind.ravel()] - self._past[1]
+            marginal.log_ratio(start.sums[distinct] + self._past[0])[kind.ravel()] - self._past[1]
         )
 
     def _confusion(self, start: _Start, live: Bools) -> Floats:

@@ -11,7 +11,7 @@ from striate.arrays import Bools, Floats
 from striate.decoders import filters, windows
 from striate.decoders.cold import prior
 from striate.decoders.cold.looks import SeenLook, as_recording
-from striate.decoders.likelihood.training import (
+from striate.decoders.likelihood.fitting import (
     train_likelihood,
     train_unchecked,
     without_brief_looks,
@@ -125,7 +125,7 @@ def fitted(
 ) -> Model:
     """The default decoder's model of labelled looks, each of so many seconds.
 
-    Cross-validation takes several fits, so between two the gains of the last `validated` model hold.
+    Cross-validation takes several fits, so in between the last `validated` model's gains hold.
     """
     settings = TrainSettings("likelihood", "default", window_s, latency_s, "confident", 0.02, True)
     learnt_s = float(looks_s.sum())

@@ -2,6 +2,6 @@
 
 from striate.decoders.likelihood.adaptation import Adapter
 from striate.decoders.likelihood.confidence import Outlook
-from striate.decoders.likelihood.training import outlook, train_likelihood
+from striate.decoders.likelihood.fitting import outlook, train_likelihood
 
 __all__ = ["Adapter", "Outlook", "outlook", "train_likelihood"]

@@ -13,10 +13,10 @@ from striate import dead_channels
 from striate.arrays import Bools, Floats
 from striate.decoders.calibration import runnable
 from striate.decoders.likelihood import compiling, drift
-from striate.decoders.likelihood.evidence import Evidence, Rows, stacked
 from striate.decoders.likelihood.features import Features, features
 from striate.decoders.likelihood.memory import recalled, remembers
 from striate.decoders.likelihood.response import Fit, fit
+from striate.decoders.likelihood.statistics import Rows, Statistics, stacked
 from striate.decoders.settings import TrainingError
 from striate_native import FrontEnd, assemble, epochs
 from striate_protocol.model import Model
@@ -88,7 +88,7 @@ class Adapter:
         self._last_was_learnt = False
         if not 0 <= target < len(self.calibrated.info.target_labels):
             raise TrainingError(f"the model has no target {target}")
-        layout, order = self._memory.layout, self._memory.evidence.rows.order
+        layout, order = self._memory.layout, self._memory.statistics.rows.order
         eeg = self._cut(
             eeg_uv, self._kept, onset_sample, layout.start - order, order + layout.length
         )
@@ -178,18 +178,18 @@ class Adapter:
 
     @cached_property
     def _features(self) -> Features:
-        rows, layout = self._memory.evidence.rows, self._memory.layout
+        rows, layout = self._memory.statistics.rows, self._memory.layout
         end = layout.start + max(layout.length, rows.shares.shape[1])
         return features(self._memory.flicker, layout.rate_hz, layout.start, end)
 
-    def _fit(self, evidence: Evidence) -> Fit:
-        return fit(evidence, self._memory.flicker, self._features, self._memory.layout)
+    def _fit(self, statistics: Statistics) -> Fit:
+        return fit(statistics, self._memory.flicker, self._features, self._memory.layout)
 
     def _base(self) -> Fit:
         """The calibration alone, on the channels in use."""
         key = self._kept.tobytes()
         if key not in self._bases:
-            self._bases = {key: self._fit(self._memory.evidence.of_channels(self._kept))}
+            self._bases = {key: self._fit(self._memory.statistics.of_channels(self._kept))}
         return self._bases[key]
 
     def _recent(self) -> Rows | None:
@@ -200,16 +200,16 @@ class Adapter:
         rows = stacked(trials)
         return replace(rows, eeg=rows.eeg[..., self._kept]).steadied(self._memory.layout.rate_hz)
 
-    def _updated(self, recent: Rows) -> Evidence:
-        evidence, layout = self._memory.evidence.of_channels(self._kept), self._memory.layout
+    def _updated(self, recent: Rows) -> Statistics:
+        statistics, layout = self._memory.statistics.of_channels(self._kept), self._memory.layout
         ages = np.arange(len(recent.labels))[::-1]
         if len(ages) >= _LEAST_FOR_DRIFT:
             newest = replace(recent, weights=recent.weights * 0.5 ** (ages / _DRIFT_HALF_LIFE))
             gains = drift.gains(self._base(), newest, layout)
             samples = drift.delay(self._base(), newest, gains, layout)
-            evidence = drift.carried_over(evidence, gains, samples)
+            statistics = drift.carried_over(statistics, gains, samples)
         faded = replace(recent, weights=recent.weights * 0.5 ** (ages / _HALF_LIFE))
-        return evidence.followed_by(faded, layout.span, 1 / (1 + len(ages) / _MOST_TRIALS))
+        return statistics.followed_by(faded, layout.span, 1 / (1 + len(ages) / _MOST_TRIALS))
 
     def _is_sure(self, trial: Rows) -> bool:
         fitted = self._latest or self._base()

@@ -7,8 +7,8 @@ import numpy as np
 
 from striate.arrays import Floats, Ints
 from striate.decoders.likelihood import noise
-from striate.decoders.likelihood.evidence import Rows
 from striate.decoders.likelihood.response import Fit, Layout
+from striate.decoders.likelihood.statistics import Rows
 from striate_native import Band, Engine, FrontEnd, WeightedLikelihood, assemble
 
 FLAT_SHARE = 0.005

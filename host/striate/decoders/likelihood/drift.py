@@ -10,8 +10,8 @@ from scipy import ndimage
 
 from striate.arrays import Floats
 from striate.decoders.likelihood import noise
-from striate.decoders.likelihood.evidence import Evidence, Rows
 from striate.decoders.likelihood.response import Fit, Layout
+from striate.decoders.likelihood.statistics import Rows, Statistics
 
 _MOST_DELAY_S = 0.03
 _DELAY_SPREAD_S = 0.005
@@ -49,12 +49,12 @@ def delay(calibrated: Fit, recent: Rows, by: Floats, layout: Layout) -> float:
     return float(fine[support.argmax()])
 
 
-def carried_over(evidence: Evidence, by: Floats, samples: float) -> Evidence:
-    """The evidence as it would be with these gains and this delay."""
+def carried_over(statistics: Statistics, by: Floats, samples: float) -> Statistics:
+    """The statistics as they would be with these gains and this delay."""
     later = (
-        ndimage.shift(evidence.rows.eeg, (0, samples, 0), mode="nearest")
+        ndimage.shift(statistics.rows.eeg, (0, samples, 0), mode="nearest")
         if samples
-        else evidence.rows.eeg
+        else statistics.rows.eeg
     )
-    rows = replace(evidence.rows, eeg=(later * by).astype(np.float32))
-    return replace(evidence, rows=rows, scatter=evidence.scatter * by * by[:, None, None])
+    rows = replace(statistics.rows, eeg=(later * by).astype(np.float32))
+    return replace(statistics, rows=rows, scatter=statistics.scatter * by * by[:, None, None])

@@ -6,9 +6,9 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from striate.arrays import Floats
-from striate.decoders.likelihood.evidence import Evidence, Rows
 from striate.decoders.likelihood.features import HARMONICS, Flicker
 from striate.decoders.likelihood.response import Layout
+from striate.decoders.likelihood.statistics import Rows, Statistics
 from striate.stimulus import Codes, Sinusoids, Stimulus
 from striate_native.stages import Array
 from striate_protocol.model import HOST_ONLY, MAX_MODEL_BYTES, ModelError
@@ -19,7 +19,7 @@ _PREFIX = f"{HOST_ONLY}likelihood."
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    evidence: Evidence
+    statistics: Statistics
     flicker: Flicker
     layout: Layout
     roughness: Floats
@@ -27,15 +27,15 @@ class Memory:
 
     def arrays(self) -> dict[str, Array]:
         """For the model file; none if they would crowd it."""
-        rows, flicker = self.evidence.rows, self.flicker
+        rows, flicker = self.statistics.rows, self.flicker
         values = vars(flicker.stimulus) | {
             "version": _VERSION,
             "eeg": rows.eeg,
             "labels": rows.labels,
             "weights": rows.weights,
             "shares": rows.shares,
-            "scatter": self.evidence.scatter,
-            "samples": self.evidence.samples,
+            "scatter": self.statistics.scatter,
+            "samples": self.statistics.samples,
             "frame_hz": flicker.frame_hz,
             "runs_on": flicker.runs_on,
             "pace": flicker.pace,
@@ -72,7 +72,7 @@ def recalled(arrays: Mapping[str, Array]) -> Memory:
         rate_hz, *positions = own["layout"].tolist()
         shown = frame_hz, bool(own["runs_on"].item()), own["pace"].item()
         return Memory(
-            Evidence(rows, own["scatter"], own["samples"].item()),
+            Statistics(rows, own["scatter"], own["samples"].item()),
             Flicker(_stimulus(own), *shown, own["locking"].reshape(HARMONICS)),
             Layout(rate_hz, *map(int, positions)),
             own["roughness"],

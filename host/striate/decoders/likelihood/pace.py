@@ -6,10 +6,10 @@ import numpy as np
 from scipy import fft
 
 from striate.arrays import Floats
-from striate.decoders.likelihood.evidence import Evidence
 from striate.decoders.likelihood.features import Features, Flicker, features
 from striate.decoders.likelihood.response import Fit, Layout, Whitened, fit_whitened, whitened
 from striate.decoders.likelihood.ridge import Ridge
+from striate.decoders.likelihood.statistics import Statistics
 
 _SPREAD = 0.003
 """How far off a display's or an amplifier's clock is expected to be."""
@@ -21,11 +21,13 @@ _LEAST_LOG_ODDS = 2.0
 _OVERSAMPLING = 8
 
 
-def paced(evidence: Evidence, flicker: Flicker, layout: Layout) -> tuple[Flicker, Features, Fit]:
+def paced(
+    statistics: Statistics, flicker: Flicker, layout: Layout
+) -> tuple[Flicker, Features, Fit]:
     """The flicker at its best pace, with the features and the fit at that pace."""
-    end = layout.start + max(layout.length, evidence.rows.eeg.shape[1] - evidence.rows.order)
+    end = layout.start + max(layout.length, statistics.rows.eeg.shape[1] - statistics.rows.order)
     design = features(flicker, layout.rate_hz, layout.start, end)
-    white = whitened(evidence, flicker, design, layout)
+    white = whitened(statistics, flicker, design, layout)
     error = _error(white, design, layout) if flicker.locking.any() and not flicker.runs_on else 0
     if error:
         flicker = replace(flicker, pace=flicker.pace * (1 + error))

@@ -14,8 +14,8 @@ from scipy import special
 
 from striate.arrays import Floats
 from striate.decoders.likelihood import noise
-from striate.decoders.likelihood.evidence import Rows
 from striate.decoders.likelihood.features import HARMONICS, Flicker, audible
+from striate.decoders.likelihood.statistics import Rows
 from striate.recordings.recording import NO_TARGET
 from striate.stimulus import Sinusoids
 

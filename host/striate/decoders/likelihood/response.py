@@ -7,10 +7,10 @@ from scipy import linalg
 
 from striate.arrays import Floats
 from striate.decoders.likelihood import noise, remainder, scan_out
-from striate.decoders.likelihood.evidence import Evidence, Rows
 from striate.decoders.likelihood.features import Features, Flicker
 from striate.decoders.likelihood.phase import Lines, Shapes
 from striate.decoders.likelihood.ridge import Ridge
+from striate.decoders.likelihood.statistics import Rows, Statistics
 from striate.recordings.recording import NO_TARGET
 from striate.stimulus import Codes, Sinusoids
 
@@ -60,7 +60,7 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class Whitened:
-    """The evidence in the units of its own noise. Signals are (..., samples, channels)."""
+    """The statistics in the units of their own noise. Signals are (..., samples, channels)."""
 
     rows: Rows
     whitener: Floats
@@ -82,27 +82,29 @@ class Whitened:
 
 
 def fit(
-    evidence: Evidence,
+    statistics: Statistics,
     flicker: Flicker,
     features: Features,
     layout: Layout,
     variances: Floats | None = None,
 ) -> Fit:
     """`variances` from a fit to nearly the same trials save learning them again."""
-    found = whitened(evidence, flicker, features, layout)
+    found = whitened(statistics, flicker, features, layout)
     return fit_whitened(found, flicker, features, layout, variances)
 
 
-def whitened(evidence: Evidence, flicker: Flicker, features: Features, layout: Layout) -> Whitened:
+def whitened(
+    statistics: Statistics, flicker: Flicker, features: Features, layout: Layout
+) -> Whitened:
     """The first half of `fit`: model the noise that a rough fit of the response leaves."""
-    rows, targets = evidence.rows, len(features.flicker_of)
+    rows, targets = statistics.rows, len(features.flicker_of)
     raw, counts = rows.pooled(rows.eeg[:, rows.order :], targets)
     ridge = Ridge(features, counts)
     weights = ridge.weights(ridge.products(raw), ridge.usual) * flicker.locking[0]
     span, order = layout.span, rows.order
     early = replace(rows, eeg=rows.eeg[:, : order + span], shares=rows.shares[:, :span])
     background = _without(early, ridge.responses(weights, span))
-    covariance = (evidence.scatter + background.gram(layout.span)) / evidence.samples
+    covariance = (statistics.scatter + background.gram(layout.span)) / statistics.samples
     whitener = noise.whitener(covariance, layout.rate_hz)
     white = noise.filtered(rows.eeg, whitener)
     means = rows.pooled(white, targets)[0]

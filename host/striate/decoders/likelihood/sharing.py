@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from striate.arrays import Floats
-from striate.decoders.likelihood.evidence import Evidence, Rows, condensed
 from striate.decoders.likelihood.features import Flicker
 from striate.decoders.likelihood.pace import paced
 from striate.decoders.likelihood.phase import locking
 from striate.decoders.likelihood.response import Fit, Layout
+from striate.decoders.likelihood.statistics import Rows, Statistics, condensed
 
 _MOST_BYTES = 200 << 20
 
@@ -27,7 +27,7 @@ class Learnt:
     """(channels,) of a typical trial."""
     gram: Floats
     """The trials' lagged Gram matrix."""
-    evidence: Evidence
+    statistics: Statistics
     flicker: Flicker
     """At its best pace, and with its locking."""
     fitted: Fit
@@ -39,7 +39,7 @@ class Learnt:
         """Roughly."""
         return (
             2 * self.gram.nbytes
-            + self.evidence.rows.eeg.nbytes
+            + self.statistics.rows.eeg.nbytes
             + 2 * self.fitted.shapes.values.nbytes
         )
 
@@ -48,10 +48,10 @@ def learnt(trials: Rows, flicker: Flicker, layout: Layout) -> Learnt:
     trials = trials.steadied(layout.rate_hz)
     gram = trials.gram(layout.span)
     flicker = replace(flicker, locking=locking(trials, gram, flicker, layout.rate_hz, layout.span))
-    evidence = condensed(trials, layout.span, gram, flicker.locking)
-    flicker, _, fitted = paced(evidence, flicker, layout)
+    statistics = condensed(trials, layout.span, gram, flicker.locking)
+    flicker, _, fitted = paced(statistics, flicker, layout)
     roughness = np.median(trials.roughness(), axis=0)
-    return Learnt(trials.weights, trials.shares, roughness, gram, evidence, flicker, fitted)
+    return Learnt(trials.weights, trials.shares, roughness, gram, statistics, flicker, fitted)
 
 
 class SharedFits:

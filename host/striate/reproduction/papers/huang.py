@@ -12,12 +12,12 @@ from striate.report.tables import Rows, Tables
 from striate.reproduction.measuring import RECIPES, figure, figures_of, live
 from striate.reproduction.paper import Matching, Ordering, Paper, Result, Step, Unit
 from striate.reproduction.subjects import Session, Simulated, Subject
+from striate.tracking.calibrating import train_tracking
 from striate.tracking.cursor import Cursor
 from striate.tracking.paper import project
 from striate.tracking.plots import reaches_figure
 from striate.tracking.results import Reach, summarise
 from striate.tracking.tasks import run_task, task_targets
-from striate.tracking.training import train_tracking
 from striate_native.tracker import SECTORS
 
 _CALIBRATION = Session("calibration", "tracking:recipe=paper", 6, 3)

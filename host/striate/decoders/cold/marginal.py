@@ -21,7 +21,7 @@ from striate.decoders.cold.looks import SeenLook
 from striate.decoders.cold.setting import Setting
 from striate.decoders.cold.spectrum import Spectrum
 from striate.decoders.likelihood import noise
-from striate.decoders.likelihood.evidence import Rows
+from striate.decoders.likelihood.statistics import Rows
 from striate.stimulus import Codes
 
 _COMPONENTS = 4
@@ -59,7 +59,7 @@ class Sums:
         return Sums(*(part[rows] for part in vars(self).values()))
 
 
-class Evidence:
+class MarginalLikelihood:
     """For one noise model, which is fitted to the `typical` looks on the `used` channels.
 
     Unless flickers are `dealt` anew, only a locked phase tells a response from a rhythm.

@@ -10,13 +10,13 @@ from striate.decoders.calibration import prepare
 from striate.session.opening import open_loop
 from striate.simulation import Participant, Traits, simulate_recording
 from striate.simulation.person import SimulatedPerson
+from striate.tracking.calibrating import predictor_of, train_tracking
 from striate.tracking.cursor import Cursor
 from striate.tracking.receptive_field import coverage
 from striate.tracking.response import fit_response
 from striate.tracking.results import summarise
 from striate.tracking.stimulus import Sectors, tracking_paradigm
 from striate.tracking.tasks import run_task, task_targets
-from striate.tracking.training import predictor_of, train_tracking
 from striate_native.tracker import Tracker
 from striate_protocol.model import Model
 

@@ -16,11 +16,11 @@ from striate.decoders.likelihood.confidence import (
     fit_rule,
     outlook_of,
 )
-from striate.decoders.likelihood.evidence import Rows, condensed
 from striate.decoders.likelihood.features import Flicker, features
 from striate.decoders.likelihood.memory import Memory
 from striate.decoders.likelihood.response import Fit, Layout, fit
 from striate.decoders.likelihood.sharing import SharedFits, learnt
+from striate.decoders.likelihood.statistics import Rows, condensed
 from striate.decoders.runs import run_bounds
 from striate.decoders.settings import LATENCY_S, TrainingError, TrainSettings
 from striate.recordings.recording import NO_TARGET, Recording
@@ -116,7 +116,7 @@ def _learn(
         scores.append(whole.fold_scores[key])
         labels.append(trials.labels[tested])
     held_out = HeldOut(np.concatenate(scores), np.concatenate(labels), sizes, looks / data.rate_hz)
-    memory = Memory(whole.evidence, flicker, layout, whole.roughness)
+    memory = Memory(whole.statistics, flicker, layout, whole.roughness)
     return data, memory, whole.fitted, held_out
 
 

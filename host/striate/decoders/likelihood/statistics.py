@@ -161,7 +161,7 @@ def stacked(parts: Sequence[Rows]) -> Rows:
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Statistics:
     """It can be added to, faded, and cut down to some channels, with no need of the trials."""
 
     rows: Rows
@@ -175,14 +175,14 @@ class Evidence:
         return type(self)(rows, self.scatter[:, kept][..., kept], self.samples)
 
     def followed_by(self, trials: Rows, span: int, fading: float) -> Self:
-        """This evidence with its weight times `fading`, and the trials."""
+        """These statistics with their weight times `fading`, and the trials."""
         rows = stacked([replace(self.rows, weights=fading * self.rows.weights), trials])
         return type(self)(rows, fading * self.scatter, fading * self.samples + trials.size(span))
 
 
-def condensed(trials: Rows, span: int, gram: Floats, locking: Floats) -> Evidence:
+def condensed(trials: Rows, span: int, gram: Floats, locking: Floats) -> Statistics:
     """`gram` is `trials.gram(span)`. A mean would lose whatever is not locked to the onset."""
     if locking.min() < 1:
-        return Evidence(trials, np.zeros_like(gram), trials.size(span))
+        return Statistics(trials, np.zeros_like(gram), trials.size(span))
     rows = trials.averaged()
-    return Evidence(rows, gram - rows.gram(span), trials.size(span))
+    return Statistics(rows, gram - rows.gram(span), trials.size(span))

@@ -43,7 +43,7 @@ _MOST_UNDONE = 3
 """So many undos in a row start afresh."""
 _MOST_UNFITTED = 6
 _LEAST_TO_VALIDATE = 16
-"""The probabilities are cross-validated at so many looks, and again whenever a third are new."""
+"""The probabilities are cross-validated at so many looks, and again whenever half are new."""
 
 
 class _Labelled(Protocol):
@@ -206,7 +206,7 @@ class ColdStart:
         looks = self.looks + self._search.recognised(_SURE_WITH_KEY)
         looks = [look for look in looks if look.sound[used].all()]
         new = len(set(looks) - self._validated_on)
-        self._validating = len(looks) >= _LEAST_TO_VALIDATE and 3 * new >= len(looks)
+        self._validating = len(looks) >= _LEAST_TO_VALIDATE and 2 * new >= len(looks)
         self._validating &= not (self.urgent and self._validated)
         if self._validating:
             self._validated_on = set(looks)

@@ -1,9 +1,7 @@
-"""The figures of docs/reference/cold-start.md.
+"""A cold start after a stretch of idle EEG, and its cost over a day.
 
-python -m tests.benchmarks.cold_start people EEG_FOLDER [PATTERN ...]
 python -m tests.benchmarks.cold_start idle EEG_FOLDER [PATTERN ...]
 python -m tests.benchmarks.cold_start day [SELECTIONS]
-python -m tests.benchmarks.cold_start simulated weak|typical [PEOPLE]
 """
 
 import sys
@@ -15,12 +13,9 @@ import numpy as np
 import psutil
 from scipy import signal
 
-from striate import itr_bpm, read_recording
-from striate.decoders.cold import cold_start
+from striate import read_recording
 from striate.recordings import NO_TARGET
 from striate.rehearsal import rehearse
-from tests.benchmarks.sentences import counts
-from tests.benchmarks.sitting import Sitting
 from tests.host.decoders.writer import Writer
 
 STRONG = "jfpm12*", "gold20*"
@@ -30,25 +25,6 @@ IDLE_TRIALS = range(10, 30)
 
 def files(folder, patterns):
     return [path for pattern in patterns for path in sorted(Path(folder).glob(f"{pattern}.npz"))]
-
-
-def last_third_bpm(result):
-    if (first := 2 * len(result.selections) // 3) < 1:
-        return 0.0
-    last = result.selections[first:]
-    seconds = result.aiming_s - result.selections[first - 1].at_s
-    right = np.mean([one.selected == one.aimed for one in last])
-    return itr_bpm(result.targets, right, seconds / len(last))
-
-
-def people(folder, *patterns):
-    print("file, right, wrong, bits/min, first right s, last third, two calibration blocks")
-    for path in files(folder, patterns or STRONG):
-        recording = read_recording(path)
-        cold, calibrated = rehearse(recording, 0), rehearse(recording, 2)
-        rates = cold.bits_per_min, cold.first_right_s or np.nan, last_third_bpm(cold)
-        figures = (f"{figure:.1f}" for figure in (*rates, calibrated.bits_per_min))
-        print(path.stem, cold.right, cold.wrong, *figures, flush=True)
 
 
 def after_idle(recording, idle):
@@ -88,21 +64,5 @@ def day(selections="6000"):
         print(done * part, f"{right:.3f} {each_ms:.1f}", *sizes, flush=True)
 
 
-def simulated(kind, people="20"):
-    """New people say one sentence. There is no link to an edge, and computing takes no time."""
-    seconds = []
-    for seed in range(1, int(people) + 1):
-        sitting = Sitting(kind, seed)
-        board = sitting.layout.paradigm
-        cold = cold_start(
-            board.stimulus(60), sitting.participant.channels, sitting.rate_hz,
-            target_labels=board.labels, paradigm=board.spec, refresh_hz=60,
-        )  # fmt: skip
-        written = sitting.write(cold.model(), ["I need a new pillow."], learner=cold)
-        seconds.append(written.seconds if written.said else np.inf)
-        print(f"{seed}: {seconds[-1]:.0f} s; {counts(written)}", flush=True)
-    print(f"median {np.median(seconds):.0f} s")
-
-
 if __name__ == "__main__":
-    {"people": people, "idle": idle, "day": day, "simulated": simulated}[sys.argv[1]](*sys.argv[2:])
+    {"idle": idle, "day": day}[sys.argv[1]](*sys.argv[2:])

@@ -1,13 +1,11 @@
-"""Sentences through the bedside's controller, from real EEG and from simulated people.
+"""What dealing flickers gains, and what the bedside does while nobody looks.
 
     python -m tests.benchmarks.sentences $STRIATE_EEG TEXT PART [NAME...]
 
-`people`, `compared` and `cold` rehearse the recordings whose names begin with a NAME, by default
-all. Each of three seeds writes other sentences of TEXT; SENTENCES and HEADSET_SENTENCES in the
-environment say how many. `people` also gives the forecast. `compared` gives the rate as it is, with
-flickers given at random, and with responses 17 ms late; there prediction learns nothing.
-Nor does it in `cold`, which learns from BLOCKS blocks, by default 2.
-`simulated` takes NAMEs such as weak:12. `idle` and `hours` have nobody looking.
+`compared` rehearses the recordings whose names begin with a NAME, by default all. It gives the rate
+as it is, with flickers given at random, and with responses 17 ms late. Each of three seeds writes
+other sentences of TEXT, from which prediction learns nothing; SENTENCES and HEADSET_SENTENCES in
+the environment say how many. `idle` and `hours` have nobody looking.
 """
 
 import os
@@ -24,7 +22,6 @@ from striate.bedside.boards.flickers import selector_for
 from striate.bedside.control import Call, Controller, calm
 from striate.bedside.control.outputs import Say
 from striate.bedside.profile import Settings
-from striate.bedside.rehearsing.forecast import Forecaster
 from striate.bedside.rehearsing.typist import selections
 from striate.bedside.rehearsing.writer import Written
 from striate.bedside.writing.composer import Composer
@@ -79,33 +76,10 @@ def written_by(recording, text, count, blocks=0, **options):
         )
         for seed in range(SEEDS)
     ]
-    runs, learning = [one.written for one in results], ""
-    if results[0].learning:
-        learnt = total([one.learning for one in results])
-        learning = f"; while learning {learnt.selections} selections, {learnt.wrong} wrong"
+    runs = [one.written for one in results]
     rates = [run.characters_per_min for run in runs]
     spread = f"{np.mean(rates):.1f} ({min(rates):.1f} to {max(rates):.1f})"
-    return f"{spread}; {counts(total(runs))}{learning}"
-
-
-def people(folder, text, names):
-    forecaster = Forecaster(LAYOUT, 1.0)
-    for name, recording, latency_s, count in recordings(folder, names):
-        first, later = loop.split(recording, 2)
-        model = loop.first_model(first, None, latency_s, None)[0]
-        found = forecaster.forecast(first, model)
-        told = f"forecast {found.characters_per_min:.1f}{' unusable' * (not found.usable)}"
-        print(f"{name}: {written_by(later, text, count, model=model)}; {told}", flush=True)
-
-
-def cold(folder, text, names):
-    sentences.new_keyboard, blocks = unlearning_keyboards(), int(os.environ.get("BLOCKS", 2))
-    for name, recording, latency_s, count in recordings(folder, names):
-        first, later = loop.split(recording, 2)
-        model = loop.first_model(first, None, latency_s, None)[0]
-        print(f"{name}, calibrated: {written_by(later, text, count, model=model)}")
-        found = written_by(recording, text, count, blocks, cold=True, latency_s=latency_s)
-        print(f"{name}, cold: {found}", flush=True)
+    return f"{spread}; {counts(total(runs))}"
 
 
 def unlearning_keyboards():
@@ -132,21 +106,6 @@ def typical(text):
     counts = [selections(keyboards(ENGLISH), sentence) + 1 for sentence in text]
     usual = sum(counts) / sum(map(len, text))
     return [s for s, n in zip(text, counts, strict=True) if abs(n / len(s) / usual - 1) < 0.1]
-
-
-def simulated(text, names):
-    """The bedside's calibration, and five minutes of writing in another sitting."""
-    text = typical(text)
-    for number, name in enumerate(names):
-        person, seed = name.split(":")
-        model, forecasts, _ = Sitting(person, int(seed)).calibrate()
-        written = Sitting(person, int(seed), 1).write(model, text[number:], 300)
-        print(
-            f"{name}: {written.characters_per_min:.1f} forecast "
-            f"{forecasts[-1].characters_per_min:.1f} after {len(forecasts)} blocks; "
-            + counts(written),
-            flush=True,
-        )
 
 
 def unwatched(name, model, excerpts, awake):
@@ -216,14 +175,14 @@ def hours():
 def main(folder, path, part, *names):
     text = [line for line in Path(path).read_text("utf-8").splitlines() if line]
     match part:
-        case "simulated":
-            simulated(text, names)
         case "idle":
             idle(Path(folder))
         case "hours":
             hours()
+        case "compared":
+            compared(Path(folder), text, names)
         case _:
-            {"people": people, "compared": compared, "cold": cold}[part](Path(folder), text, names)
+            sys.exit(__doc__)
 
 
 if __name__ == "__main__":

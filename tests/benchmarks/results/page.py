@@ -14,6 +14,7 @@ SECTIONS = [
     writing.RealClock(),
     Kept("dealing", "What dealing flickers gains"),
     Kept("idle", "Nobody looking"),
+    writing.ColdIdle(),
     applications.Prediction(),
     Kept("alarm", "The alarm"),
     Kept("clicks", "Clicking on the desktop"),

@@ -5,11 +5,18 @@ from dataclasses import asdict
 import numpy as np
 
 from striate.bedside.boards.catalogue import load_layout
+from striate.bedside.boards.flickers import selector_for
+from striate.bedside.profile import Settings
 from striate.bedside.rehearsing.forecast import Forecaster
+from striate.bedside.writing.composer import Composer
 from striate.decoders.cold import cold_start
+from striate.language import ENGLISH
+from striate.recordings import NO_TARGET
 from striate.rehearsal import loop, rehearse
-from striate.rehearsal.sentences import rehearse_sentences
-from tests.benchmarks import sentences
+from striate.rehearsal.sentences import new_keyboard, rehearse_sentences
+from striate.selection.pace import RETRY_S
+from striate.session.players import EnginePlayer, Excerpt
+from tests.benchmarks import real_clock, sentences
 from tests.benchmarks.results import recordings as real
 from tests.benchmarks.results.cells import mean, over_people, share, span, table
 from tests.benchmarks.results.section import Section
@@ -170,6 +177,14 @@ def sitting(case, session=0):
     return Sitting(kind, int(seed), session)
 
 
+def cold_on(layout, channels, rate_hz):
+    board = layout.paradigm
+    return cold_start(
+        board.stimulus(REFRESH_HZ), channels, rate_hz,
+        target_labels=board.labels, paradigm=board.spec, refresh_hz=REFRESH_HZ,
+    )  # fmt: skip
+
+
 class FirstSentence(Section):
     """**Simulated.** New people with no calibration write and speak "I need a new pillow." The time
     runs from the first look, on the virtual clock, where computing takes no time. A person who has
@@ -181,11 +196,7 @@ class FirstSentence(Section):
 
     def measure(self, case, size):
         person = sitting(case)
-        board = person.layout.paradigm
-        cold = cold_start(
-            board.stimulus(REFRESH_HZ), person.participant.channels, person.rate_hz,
-            target_labels=board.labels, paradigm=board.spec, refresh_hz=REFRESH_HZ,
-        )  # fmt: skip
+        cold = cold_on(person.layout, person.participant.channels, person.rate_hz)
         yield counted(person.write(cold.model(), ["I need a new pillow."], learner=cold))
 
     def table(self, rows):
@@ -221,23 +232,61 @@ class SimulatedWriting(Section):
 
 
 class RealClock(Section):
-    """**Simulated.** The same people write with no calibration on the virtual clock, where
-    computing takes no time, and on the real one. Holding the host to a fifth of a core stands in
-    for a Raspberry Pi.
+    """**Simulated.** New people say four sentences at the whole bedside, with no calibration and
+    nothing drawn. On the virtual clock computing takes no time. On the real one the edge and the
+    fits run in their own processes. To stand in for a Raspberry Pi, the frame loop, its background
+    jobs and the fits each take five times their CPU time; no Pi was tried. Each clock gives other
+    EEG, so the steadier figure is the share of the time that the planned pauses and looks fill.
     """
 
     name, title = "real-clock", "Writing on the real clock"
     cases = people(typical=3)
 
     def measure(self, case, size):
-        from tests.benchmarks.waiting import on_each_clock
-
         kind, seed = case.split("-")
-        yield from on_each_clock(kind, int(seed))
+        yield from real_clock.on_each_clock(kind, int(seed))
 
     def table(self, rows):
         lines = [
-            (clock, len(own), mean(own[RATE], 1), own["late_frames"].sum())
+            (
+                clock,
+                mean(own[RATE], 1),
+                mean(100 * own["planned_share"], 1),
+                share(own, "late_fitting", "frames_fitting"),
+                share(own, "late_otherwise", "frames_otherwise"),
+            )
             for clock, own in rows.groupby("clock", sort=False)
         ]
-        return table(["Clock", "People", "Characters a minute", "Late frames"], lines)
+        headings = "Clock", "Characters a minute", "Planned share, %"
+        return table([*headings, "Late flicker frames during a fit", "At other times"], lines)
+
+
+class ColdIdle(Section):
+    """**Real EEG** of people at rest, closed eyes included, is played to a cold start on the 48
+    keys. Each run of the recording meets a new decoder, and the board never rests.
+    """
+
+    name, title = "cold-idle", "Nobody looking, with no calibration"
+    cases = "idle-cap", "idle-people-2"
+
+    def measure(self, case, size):
+        recording, layout = real.read(case), load_layout()
+        rate_hz, lead = recording.rate_hz, round(recording.rate_hz)
+        prior = Composer(new_keyboard(ENGLISH), layout, Settings()).turn().board.prior
+        for eeg_uv in np.split(recording.eeg_uv, recording.run_starts[1:], axis=1):
+            cold, player = cold_on(layout, recording.channels, rate_hz), EnginePlayer()
+            player.load(model := cold.model())
+            (selector := selector_for(layout, model, cold)).begin(prior)
+            length = round((RETRY_S + model.info.latency_s + model.info.window_s) * rate_hz)
+            onsets, selections = range(lead, eeg_uv.shape[1] - length, length), 0
+            for onset in onsets:
+                played = Excerpt(eeg_uv[:, onset - lead : onset + length], lead, rate_hz)
+                decision = player.look(played, selector.plan())
+                look = played.look(model.info.latency_s + decision.window_s, NO_TARGET)
+                selections += selector.hear(decision, look).key is not None
+            cold.end_choice()
+            yield {"looks": len(onsets), "selections": selections, "learnt": len(cold.looks)}
+
+    def table(self, rows):
+        sums = rows.groupby("case", sort=False)[["looks", "selections", "learnt"]].sum()
+        return table(["Recording", "Looks", "Selections", "Looks learnt from"], sums.itertuples())

@@ -1,6 +1,6 @@
 """Striate, a visual brain-computer interface.
 
-docs/reference/python-api.md says what is public. Each name here is imported when first used,
+docs/reference/api.md says what is public. Each name here is imported when first used,
 so that the command line starts at once.
 """
 

@@ -29,6 +29,7 @@ class Device:
 
     def __init__(self, route: Route) -> None:
         self.clock = route.clock
+        """The host's clock, whose `now_ns` gives the times that `announce` takes."""
         self._link_thread = link_thread = LinkThread(route)
         self._signal_position = self._signal_end_host_ns = 0
         try:
@@ -67,6 +68,7 @@ class Device:
         self.close()
 
     def close(self) -> None:
+        """End the link, and an edge that `local` started."""
         self._link_thread.close()
 
     @property
@@ -90,12 +92,14 @@ class Device:
 
     @property
     def health(self) -> Health:
+        """Whether link and signal can be used. Stop the flicker unless its `ok` is true."""
         return self._link_thread.protocol.health
 
     def boards(self) -> tuple[str, ...]:
         return self.request(m.Boards, m.ListBoards(0)).names
 
     def configure(self, settings: m.BoardSettings) -> m.Board:
+        """Open an amplifier, and return its `channels` and `rate_hz`."""
         return self.request(m.Configured, m.Configure(0, settings)).board
 
     def stream(self, on: bool = True) -> None:

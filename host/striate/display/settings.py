@@ -11,6 +11,8 @@ _SIDE_PX = (240, 4096)
 
 @dataclass(frozen=True)
 class DisplaySettings:
+    """Where to draw, and how large the screen is for the person."""
+
     offscreen: bool = False
     """Draw with EGL into memory, paced by the clock; needs no screen."""
     fullscreen: bool = True

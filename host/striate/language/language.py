@@ -33,7 +33,7 @@ class LanguageError(StriateError):
 
 
 class Language(msgspec.Struct, frozen=True, eq=False, kw_only=True, forbid_unknown_fields=True):
-    """docs/carers/languages.md describes each field."""
+    """docs/examples/it.toml describes each field."""
 
     format: int = FORMAT
     code: str = ""

@@ -34,6 +34,10 @@ lint: .venv/test-tools
 bench: .venv/test-tools
 	$(BIN)/striate bench
 
+docs: .venv/docs-tools
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
+	@echo "Open build/site/index.html"
+
 # With no SECTIONS it only writes docs/results.md again, from the stored figures.
 results: .venv/test-tools
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.results $(SECTIONS)
@@ -90,4 +94,8 @@ $(TOOLS)/installed:
 
 .venv/test-tools: pyproject.toml $(NATIVE) | $(BIN)/python
 	$(PIP) install --no-compile --editable '.[test]'
+	@touch $@ .venv/installed
+
+.venv/docs-tools: pyproject.toml $(NATIVE) | $(BIN)/python
+	$(PIP) install --no-compile --editable '.[docs]'
 	@touch $@ .venv/installed

@@ -1,21 +1,23 @@
-"""Runs every Python example of the manual, a page at a time, as one program."""
+"""Runs every Python example of the reference, a page at a time, as one program."""
 
 import re
 import shutil
 import warnings
 from contextlib import contextmanager, suppress
 from functools import cache
+from pkgutil import resolve_name
 
 import numpy as np
 import pytest
 
 import striate
-from tests.test_docs import PAGES
+from tests.manual import PAGES, TUTORIALS, blocks, public_names
 
 EXAMPLES = {
     page.name: examples
     for page in PAGES
-    if (examples := re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+    if page.parent != TUTORIALS
+    and (examples := [text for language, text in blocks(page) if language == "python"])
 }
 
 
@@ -127,17 +129,35 @@ def test_a_pages_examples_run(page, request, monkeypatch, tmp_path):
                 exec(compile(example, page, "exec"), names)
 
 
-def test_every_import_that_the_first_release_taught_still_works():
-    from striate.decoders.likelihood import Adapter, outlook
-    from striate.device import BoardSettings
-    from striate.display import DisplaySettings, Text
-    from striate.estimators import Classifier
-    from striate.outlet import Click, Motion, Selection, listen, publishing
-    from striate.tracking.opening import CursorSettings, open_cursor
+RELEASED = {
+    "striate": "BoardSettings Codes Condition Decision Device Model Participant ReadOptions "
+    "Recording Sinusoids StriateError TrainSettings evaluate itr_bpm load_paradigm read_recording "
+    "score_trials simulate_recording train write_recording",
+    "striate.decoders.cold": "cold_start",
+    "striate.decoders.likelihood": "Adapter outlook",
+    "striate.device": "BoardSettings Onset Samples",
+    "striate.display": "DisplaySettings Text",
+    "striate.estimators": "Classifier",
+    "striate.outlet": "Click Motion Selection listen publishing",
+    "striate.rehearsal": "rehearse",
+    "striate.selection": "Look Selector",
+    "striate.simulation": "Traits",
+    "striate.tracking.opening": "CursorSettings open_cursor",
+}
 
-    page = (PAGES[0].parent / "docs/reference/python-api.md").read_text("utf-8")
-    for public in (
-        Adapter, outlook, BoardSettings, DisplaySettings, Text, Classifier, Click, Motion,
-        Selection, listen, publishing, CursorSettings, open_cursor,
-    ):  # fmt: skip
-        assert f"`{public.__name__}`" in page
+
+def test_every_import_that_a_release_taught_works_and_is_in_the_api_reference():
+    listed = [resolve_name(name) for name in public_names()]
+    for module, names in RELEASED.items():
+        for name in names.split():
+            assert resolve_name(f"{module}:{name}") in listed, name
+    assert [
+        one for one in listed if not one.__doc__ or one.__doc__.startswith(f"{one.__name__}(")
+    ] == []
+
+
+def test_the_examples_import_only_what_is_public():
+    listed = [resolve_name(name) for name in public_names()]
+    code = "".join(example for examples in EXAMPLES.values() for example in examples)
+    for module, names in re.findall(r"(?m)^from (striate\S*) import (.*)", code):
+        assert all(resolve_name(f"{module}:{name}") in listed for name in names.split(", ")), names

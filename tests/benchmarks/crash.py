@@ -14,7 +14,8 @@ KILLS = 5
 
 def lost_s(path: Path, after_s: float) -> float:
     """The file is made at its time 0, so its age is how much it should hold."""
-    command = [sys.executable, "-m", "striate", "demo", "--headless", "--record", path]
+    command = [sys.executable, "-m", "striate", "demo", "--paradigm", "jfpm40"]
+    command += ["--headless", "--record", path]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as demo:
         while not path.exists():
             if demo.poll() is not None:

@@ -1,14 +1,17 @@
-"""Draws the manual's pictures of boards, lights, painting and snake.
+"""Draws the manual's pictures.
 
-python -m tests.benchmarks.pictures docs/images
+python -m tests.benchmarks.pictures docs/images [boards] [cursor] [tutorials] [electrodes] [demo]
 """
 
+import os
+import shutil
 import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
+import mne
 from PIL import Image
 
 from striate.bedside.boards.catalogue import load_layout
@@ -27,9 +30,11 @@ from striate.tracking.snake import view
 from striate.tracking.snake.app import play
 from striate.tracking.snake.game import Game, way_to_food
 from striate.tracking.stimulus import tracking_paradigm
+from tests.benchmarks.moving_picture import film
 from tests.host.bedside.boards.open_boards import files, write_obz
 from tests.host.display.readback import offscreen
 from tests.host.session.stage import Stage
+from tests.manual import TUTORIALS, follow
 
 PANEL_PX, GAP_PX = (640, 384), 4
 
@@ -80,15 +85,18 @@ def snake(cursor):
     play(cursor, game, game.score, game.moves + 3)
 
 
-def main(folder):
-    with offscreen(PANEL_PX) as window, tempfile.TemporaryDirectory() as scratch:
+def boards(folder, scratch):
+    with offscreen(PANEL_PX) as window:
         names = "needs", "yes-no", str(write_obz(Path(scratch, "ward.obz"), files()))
-        boards = [board(window, load_layout("two-step"), "I need s")]
-        boards += [board(window, load_layout(name)) for name in names]
-        four(boards).save(folder / "bedside-boards.png", optimize=True)
+        panels = [board(window, load_layout("two-step"), "I need s")]
+        panels += [board(window, load_layout(name)) for name in names]
+        four(panels).save(folder / "bedside-boards.png", optimize=True)
         lights = "standard", "gentle", "burst", "textured"
         lit = [board(window, load_layout("keyboard", light), step=18) for light in lights]
         four(lit).save(folder / "bedside-lights.png", optimize=True)
+
+
+def cursor(folder, scratch):
     person = Participant(person="strong")
     model = train_tracking(simulate_recording(tracking_paradigm("default"), person, 2))
     with offscreen((1280, 720)) as window:
@@ -99,5 +107,26 @@ def main(folder):
             drawn(window, last_flicker(model, *how)).save(folder / f"{name}.png", optimize=True)
 
 
+def tutorials(folder, scratch):
+    for page, picture in ("recording-to-report", "windows.png"), ("extending", "drinks.png"):
+        follow(TUTORIALS / f"{page}.md", scratch)
+        shutil.copy(scratch / picture, folder)
+
+
+def electrodes(folder, scratch):
+    names = ["O1", "Oz", "O2", "PO3", "POz", "PO4", "PO7", "PO8"]
+    info = mne.create_info(names, 250, "eeg").set_montage("spherical_1005")
+    figure = mne.viz.plot_sensors(info, show_names=True, show=False, sphere=0.095)
+    figure.savefig(folder / "electrodes.png", dpi=70, bbox_inches="tight")
+
+
+def demo(folder, scratch):
+    film(folder / "demo.gif", scratch)
+
+
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    parts = {part.__name__: part for part in (boards, cursor, tutorials, electrodes, demo)}
+    for name in sys.argv[2:] or parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            os.environ["STRIATE_HOME"] = scratch
+            parts[name](Path(sys.argv[1]), Path(scratch))

@@ -5,13 +5,13 @@ import sys
 import pytest
 
 import striate
+from tests.manual import public_names
 
 
-def test_every_public_name_is_there_and_documented(pytestconfig):
-    page = (pytestconfig.rootpath / "docs/reference/python-api.md").read_text()
+def test_every_public_name_is_there_and_documented():
     for name in striate.__all__:
         assert getattr(striate, name).__name__ == name
-        assert f"`{name}" in page
+        assert f"striate.{name}" in public_names()
     with pytest.raises(AttributeError):
         striate.trian  # noqa: B018
 

@@ -26,11 +26,13 @@ def over_people(rows, column, digits=0):
 
 
 def accuracy(rows):
-    """In percent, from a row for each recording with its `accuracy` and `trials`."""
+    """In percent, of all the trials in rows that have an `accuracy` and a number of `trials`."""
     if rows.empty:
         return ""
-    low, high = intervals.of_group(rows["accuracy"], int(rows["trials"].sum()))
-    return f"{100 * rows['accuracy'].mean():.1f} ({100 * low:.0f} to {100 * high:.0f})"
+    trials = int(rows["trials"].sum())
+    right = (rows["accuracy"] * rows["trials"]).sum() / trials
+    low, high = intervals.of_trials(right, trials)
+    return f"{100 * right:.1f} ({100 * low:.0f} to {100 * high:.0f})"
 
 
 def share(rows, part, whole):

@@ -25,6 +25,7 @@ SECTIONS = [
     decoding.Peers(),
     decoding.Stopping(),
     decoding.Published(),
+    Kept("constants", "The decoder's constants"),
     applications.FirstContact(),
     Kept("participant", "The simulated participant beside real people"),
     machine.Speed(),

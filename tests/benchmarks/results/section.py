@@ -9,6 +9,7 @@ import subprocess
 import time
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -100,6 +101,7 @@ def _plain(value):
     return float(f"{value:.5g}") if isinstance(value, float) else value
 
 
+@cache  # the code that is running stays the same, whatever happens to the checkout
 def product_commit():
     """The last commit that changed the product, with a plus sign if it has been edited since."""
 

@@ -80,6 +80,18 @@ def test_the_evidence_is_the_marginal_likelihood(locked):
     assert found == pytest.approx([expected], abs=1e-3)
 
 
+def test_a_tense_muscle_under_one_electrode_is_no_evidence_of_a_flicker():
+    random, setting = np.random.default_rng(0), cold_start(WAVES, list("abcdefgh"), 125).setting
+    looks = [SeenLook(random.normal(size=(8, 600)), 125.0) for _ in range(12)]
+    weighed = marginal.MarginalLikelihood(setting, looks, np.ones(8, bool))
+    tense = [
+        SeenLook(look.eeg_uv * (1 + 3 * np.eye(8)[n % 8, :, None]), 125.0)
+        for n, look in enumerate(looks)
+    ]
+    best = [weighed.log_ratio(weighed.of(look, np.arange(4))).max() for look in tense]
+    assert np.mean(best) < 1
+
+
 def test_nothing_is_learnt_while_nobody_looks(returning):
     for writer in Writer(), returning:
         before = list(writer.cold.looks)

@@ -53,8 +53,11 @@ class Spectrum:
             self._excess = np.where(stays, lasting, self._excess)
 
     def flattened(self, white: Floats) -> Floats:
-        """With unit power in the band, and its rhythms turned down."""
+        """With unit power in the band, and its rhythms and noisy directions turned down."""
         white = self._without(white @ self.root, self._alpha, self._excess)
+        # A tense muscle or a moving electrode fills one direction, at every flicker's frequency.
+        powers, directions = self._principal(self._spectrum(white), _BAND_HZ)
+        white = white @ (directions / np.sqrt(np.maximum(powers, 1)) @ directions.T)
         white /= max(self._level(self._spectrum(white)), _EMPTY) ** 0.5
         spectrum = self._spectrum(white)
         directions = self._principal(spectrum, _ALPHA_HZ)[1][:, -_RHYTHMS:]

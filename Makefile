@@ -1,13 +1,19 @@
 # Each target sets up what it needs in .venv. It takes Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+PIP := -m pip --quiet --disable-pip-version-check
 NATIVE := $(wildcard native/*.py native/src/*.[ch] native/include/striate/*.h)
 FUZZ_SECONDS ?= 600
 CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/striate-emulated
 TOOLS := $(CACHE)/tools/bin
 WITH_TOOLS := PATH="$(TOOLS):$$PATH"
 PLATFORMS := linux-x86_64 linux-aarch64 win-amd64 macos-arm64
+
+# uv installs several times faster than pip. It is given pip's index, and where it fails pip steps in.
+INDEX = $(or $(PIP_INDEX_URL),$(shell $(PYTHON) $(PIP) config get global.index-url 2>/dev/null))
+install_with = test -x $(BIN)/uv && $(BIN)/uv pip install --quiet --python $(BIN)/python \
+	$(INDEX:%=--default-index '%') --reinstall-package striate pip $(1) || \
+	{ $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python $(PIP) install --no-compile $(1); }
 
 # The libraries are compiled as they are first imported, which is far fewer files than pip would do.
 unexport PYTHONDONTWRITEBYTECODE
@@ -44,7 +50,7 @@ results: .venv/test-tools
 
 # The targets from here to `clean` are too slow for CI.
 fuzz: .venv/test-tools
-	$(PIP) install atheris
+	$(BIN)/python $(PIP) install atheris
 	$(BIN)/python -m tests.fuzz.frames -max_total_time=$(FUZZ_SECONDS)
 	$(BIN)/python -m tests.fuzz.model -max_total_time=$(FUZZ_SECONDS)
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/fuzz/engine.sh $(FUZZ_SECONDS)
@@ -80,7 +86,9 @@ clean:
 	rm -rf .venv build dist native/striate_native/*.so native/striate_native/_engine.py
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	@echo "Installing Striate into .venv; the first time takes about a minute."
+	@$(PYTHON) -m venv --without-pip .venv
+	@$(PYTHON) $(PIP) --python $@ install --no-compile uv 2>/dev/null || $(PYTHON) -m venv .venv
 
 $(TOOLS)/installed:
 	$(PYTHON) -m venv $(CACHE)/tools
@@ -88,12 +96,11 @@ $(TOOLS)/installed:
 	@touch $@
 
 .venv/installed: pyproject.toml $(NATIVE) | $(BIN)/python
-	@echo "Installing Striate into .venv; the first time takes a few minutes."
-	$(PIP) install --editable .
+	@$(call install_with,--editable .)
 	@touch $@
 
 .venv/test-tools: pyproject.toml $(NATIVE) | $(BIN)/python
-	$(PIP) install --no-compile --editable '.[test]'
+	@$(call install_with,--editable '.[test]')
 	@touch $@ .venv/installed
 
 .venv/docs-tools: pyproject.toml $(NATIVE) | $(BIN)/python

@@ -7,6 +7,9 @@ from scipy import interpolate, linalg, signal, special, stats
 
 from striate_native import Canonical, Dsgat, FrontEnd, Likelihood, WeightedLikelihood, assemble
 
+_NODES = np.arange(-3, 1)
+_CUBICS = [interpolate.lagrange(_NODES, unit) for unit in np.eye(4)]
+
 
 @dataclass(frozen=True)
 class Design:
@@ -33,14 +36,21 @@ def steady_filter(sections, x):
     return signal.sosfilt(sections, x, zi=state)[0]
 
 
-def epoch(front, eeg, onset, first, count):
-    """(inputs, count): the front end, then a cubic through each point's next and last three."""
+def front_end(front, eeg):
     x = steady_filter(front.antialias, eeg * front.used[:, None])[:, :: front.decimation]
-    x = steady_filter(front.sections, x)
+    return steady_filter(front.sections, x)
+
+
+def epoch(front, eeg, onset, first, count):
+    return resampled(front, front_end(front, eeg), onset, first, count)
+
+
+def resampled(front, x, onset, first, count):
+    """(inputs, count) of the front end's output: a cubic through each point's next and last 3."""
     position = onset / front.decimation
-    base, nodes = int(np.ceil(position)), np.arange(-3, 1)
-    weights = [interpolate.lagrange(nodes, unit)(position - base) for unit in np.eye(4)]
-    indices = base + first + np.arange(count)[:, None] + nodes
+    base = int(np.ceil(position))
+    weights = [cubic(position - base) for cubic in _CUBICS]
+    indices = base + first + np.arange(count)[:, None] + _NODES
     return np.where(indices >= 0, x[:, np.maximum(indices, 0)], 0) @ weights
 
 

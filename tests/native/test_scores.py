@@ -44,11 +44,11 @@ def test_every_kernel_agrees_with_the_oracle_for_any_chunking(kind, shape, seed,
     rng = np.random.default_rng(seed)
     design, eeg = designs.design(kind, shape, rng), designs.eeg(shape, rng)
     wanted = oracle.scores(design, eeg, onset, shape.window)
-    samples = eeg.shape[1]
+    samples, arrays = eeg.shape[1], design.arrays()
     for kernel in kernels():
         seen = []
         for cuts in [], np.arange(samples), np.sort(rng.integers(0, samples, 9)):
-            engine = Engine(design.arrays(), kernel)
+            engine = Engine(arrays, kernel)
             seen.append((stream(engine, eeg, onset, cuts), engine.scores(shape.window).tolist()))
         assert seen[0] == seen[1] == seen[2]
         assert_close(seen[0][1], wanted)

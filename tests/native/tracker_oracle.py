@@ -97,10 +97,11 @@ def filtered(case):
     stage, by, bounds = case.stage, case.stage.control, case.bounds
     cells, away, velocity, moving = None, by.away_at_first, np.zeros(2), False
     lasting, nudge = np.zeros(2), by.settled_nudge
+    x = oracle.front_end(case.front, case.eeg)
     for number, onset, cursor, latest in case.shown:
         first, end = bounds[number % (len(bounds) - 1) :][:2]
         z = sum(
-            oracle.epoch(case.front, case.eeg, onset, first - delay, end - first).T @ weights
+            oracle.resampled(case.front, x, onset, first - delay, end - first).T @ weights
             for delay, weights in enumerate(stage.filters)
         )
         expected = stage.templates[first - bounds[0] : end - bounds[0]] @ stage.weights

@@ -96,7 +96,7 @@ def striate():
     """Run the command line as a user does; with `--json`, return the object it printed."""
 
     def run(*arguments, fails=False):
-        done = command.run(list(map(str, arguments)))
+        done = command.run("-m", "striate", *arguments)
         assert "Traceback" not in done.stderr, done.stderr
         assert bool(done.returncode) == fails, done.stderr
         if fails:

@@ -1,7 +1,6 @@
 """Sleep and the screen saver, with a desktop's D-Bus service imitated and a real X server."""
 
 import subprocess
-import sys
 import threading
 
 from jeepney import HeaderFields, MessageType, new_method_return
@@ -9,7 +8,8 @@ from jeepney.bus_messages import message_bus
 from jeepney.io.blocking import open_dbus_connection
 
 from striate.bedside.awake import staying_awake
-from tests.host.bedside.test_deaths import XVFB
+from tests import command
+from tests.xserver import x_server
 
 SAVER = """
 import ctypes, time
@@ -57,9 +57,6 @@ def test_the_desktop_is_asked_to_stay_awake_for_as_long_as_the_speller_runs(tmp_
         assert "turn off sleep" in told[0]
 
 
-def test_a_bare_x_servers_screen_saver_gives_way_to_the_window(monkeypatch):
-    with subprocess.Popen(XVFB, stdout=subprocess.PIPE, text=True) as server:
-        monkeypatch.setenv("DISPLAY", f":{server.stdout.readline().strip()}")
-        done = subprocess.run([sys.executable, "-c", SAVER], capture_output=True, text=True)
-        server.terminate()
-    assert done.returncode == 0, done.stderr
+def test_a_bare_x_servers_screen_saver_gives_way_to_the_window():
+    with x_server("640x360"):
+        command.output("-c", SAVER)

@@ -1,19 +1,17 @@
 """The real `striate spell` dies in a real window, and its guardian takes over."""
 
 import ctypes
-import os
 import signal
 import subprocess
-import sys
 from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
 
 from striate.guardian.marks import Marks
+from tests import command
 from tests.host.guardian.test_guardian import until
-
-XVFB = "Xvfb", "-displayfd", "1", "-screen", "0", "640x360x24", "-nolisten", "tcp", "-noreset"
+from tests.xserver import x_server
 
 
 def close_window():
@@ -41,18 +39,10 @@ def start(stack, profile, sounds):
     """The speller, once it rests and its guardian runs, and its X server."""
     profile.keep(replace(profile.settings, flicker_accepted=True, record=True))
     (profile.folder / "draft.txt").write_text("I would")
-    server = stack.enter_context(subprocess.Popen(XVFB, stdout=subprocess.PIPE, text=True))
-    stack.callback(server.terminate)
-    os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
+    server = stack.enter_context(x_server("640x360"))
     flags = "spell", "--simulate", "--person", "strong", "--unattended", "--sounds", sounds
-    flags += "--text", "I would " * 40
-    speller = subprocess.Popen(
-        [sys.executable, "-m", "striate", *flags],
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    )
-    stack.enter_context(speller)
+    flags += "--text", "I would " * 12
+    speller = stack.enter_context(command.start("-m", "striate", *flags))
     stack.callback(speller.kill)
     assert "Resting\n" in iter(speller.stderr.readline, "")
     marks = Marks(profile.folder)
@@ -62,8 +52,7 @@ def start(stack, profile, sounds):
 
 
 @pytest.mark.parametrize("mishap", MISHAPS)
-def test_every_end_but_a_deliberate_one_is_an_alarm(ward, tmp_path, monkeypatch, mishap):
-    monkeypatch.setenv("DISPLAY", "")
+def test_every_end_but_a_deliberate_one_is_an_alarm(ward, tmp_path, mishap):
     profile, sounds = ward.profile, tmp_path / "sounds"
     with ExitStack() as stack:
         speller, server = start(stack, profile, sounds)

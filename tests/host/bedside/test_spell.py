@@ -3,7 +3,6 @@
 import json
 import os
 import subprocess
-import sys
 import wave
 from contextlib import contextmanager
 
@@ -11,27 +10,24 @@ import numpy as np
 import pytest
 
 from striate.bedside.sound import speech
+from tests import command
+from tests.xserver import x_server
 
 SENTENCE = "I am thirsty."
 
 
 @pytest.fixture
-def screen(monkeypatch):
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "800x480x24", "-nolisten", "tcp"]
-    with subprocess.Popen([*command, "-noreset"], stdout=subprocess.PIPE, text=True) as server:
-        monkeypatch.setenv("DISPLAY", f":{server.stdout.readline().strip()}")
+def screen():
+    with x_server():
         yield
-        server.terminate()
 
 
 @contextmanager
 def spelling(*flags):
     """Yields a carer, who presses keys once the terminal has named a step, and the result."""
-    command = [sys.executable, "-m", "striate", "spell", "--simulate", "--json", *map(str, flags)]
-    command += "--person", "strong"
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    flags = "spell", "--simulate", "--json", "--person", "strong", *flags
     result, told = {}, []
-    with subprocess.Popen(command, **pipes) as process:
+    with command.start("-m", "striate", *flags) as process:
 
         def at(step, *keys):
             while not (told and told[-1].startswith(step)):

@@ -1,9 +1,9 @@
 """A real window under a real window manager, and under none as on a Pi."""
 
-import subprocess
-import sys
-
 import pytest
+
+from tests import command
+from tests.xserver import x_server
 
 ON_A_DESKTOP = """
 import subprocess, sys, time
@@ -91,6 +91,5 @@ finally:
     ("manager", "size"), [("openbox", "full"), ("openbox", "window"), ("none", "full")]
 )
 def test_the_window_knows_whether_it_is_seen_comes_back_and_is_never_cropped(manager, size):
-    server = ["xvfb-run", "-a", "-s", "-screen 0 800x480x24 -nolisten tcp -noreset"]
-    command = [*server, sys.executable, "-c", ON_A_DESKTOP, manager, size]
-    subprocess.run(command, check=True, timeout=280)
+    with x_server():
+        command.output("-c", ON_A_DESKTOP, manager, size)

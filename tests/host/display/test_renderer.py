@@ -1,7 +1,4 @@
 import json
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +7,7 @@ from PIL import Image as Picture
 
 from striate.display import Box, Disc, Frame, Group, Image, Line, Text
 from striate.paradigms import Patches, load_paradigm
+from tests import command
 from tests.host.display.readback import offscreen, pixels_at, survey, worst_error_steps
 
 CANVAS = (40, 24)
@@ -37,10 +35,10 @@ def test_every_paradigm_matches_its_luminance_table():
     assert found["error_steps"] <= 0.51
 
 
-def test_every_paradigm_draws_on_opengl_es():
-    caps = {"MESA_GL_VERSION_OVERRIDE": "3.1", "MESA_GLES_VERSION_OVERRIDE": "3.1"}
-    command = [sys.executable, "-m", "tests.host.display.readback"]
-    found = json.loads(subprocess.check_output(command, env=os.environ | caps))
+def test_every_paradigm_draws_on_opengl_es(monkeypatch):
+    monkeypatch.setenv("MESA_GL_VERSION_OVERRIDE", "3.1")
+    monkeypatch.setenv("MESA_GLES_VERSION_OVERRIDE", "3.1")
+    found = json.loads(command.output("-m", "tests.host.display.readback"))
     assert (found["api"], found["blank_keys"]) == ("OpenGL ES 3.1", 0)
     assert found["error_steps"] <= 0.51
 

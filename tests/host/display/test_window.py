@@ -1,10 +1,10 @@
 import json
-import subprocess
-import sys
 
 import pytest
 
 from striate.display import NoDisplayError, open_display
+from tests import command
+from tests.xserver import x_server
 
 IN_A_WINDOW = """
 import json, subprocess
@@ -55,8 +55,8 @@ print(json.dumps(placed))
 
 
 def test_a_window_with_and_without_vsync():
-    server = ["xvfb-run", "-a", "-s", "-screen 0 800x480x24 -nolisten tcp"]
-    printed = subprocess.check_output([*server, sys.executable, "-c", IN_A_WINDOW], timeout=120)
+    with x_server():
+        printed = command.output("-c", IN_A_WINDOW)
     unlocked, locked, second = map(json.loads, printed.splitlines())
     refusal, refresh_hz, size_px, error_steps, keys = unlocked
     assert "--allow-unlocked" in refusal

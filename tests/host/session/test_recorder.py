@@ -1,7 +1,5 @@
 import signal
 import stat
-import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -16,6 +14,7 @@ from striate.recordings.builder import Setup
 from striate.recordings.formats.run_file import read_run
 from striate.session.recorder import Recorder
 from striate_protocol.errors import StriateError
+from tests import command
 
 FROZEN = Path(__file__).with_name("format-1.xdf")
 SETUP = Setup(("O1", "<Oz & more>"), 250.0, 60.0)
@@ -70,11 +69,11 @@ def test_it_never_overwrites(tmp_path):
 
 def test_what_reached_the_disk_survives_a_kill(tmp_path):
     path = tmp_path / "r.xdf"
-    with subprocess.Popen([sys.executable, "-c", STREAMER, path]) as process:
+    with command.start("-c", STREAMER, path) as process:
         while process.poll() is None and not (path.exists() and path.stat().st_size > 6000):
             time.sleep(0.05)
         process.kill()
-    assert process.returncode == -signal.SIGKILL
+    assert process.poll() == -signal.SIGKILL
     (samples,) = read_run(path).builder.recording().eeg_uv
     assert len(samples) >= 200 and (samples == np.arange(len(samples))).all()
 

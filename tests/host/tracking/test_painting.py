@@ -2,8 +2,6 @@ import contextlib
 import errno
 import io
 import math
-import subprocess
-import sys
 import time
 from unittest.mock import patch
 from xml.etree import ElementTree
@@ -18,6 +16,7 @@ from striate.tracking.painting.picture import MOST_POINTS, Painting, Stroke, to_
 from striate.tracking.painting.store import Store, load_picture
 from striate.tracking.painting.studio import COLOURS, TOOLS, Studio
 from striate_protocol.errors import StriateError
+from tests import command
 
 FORMAT_1 = (
     '{"striate_painting":1,"strokes":[{"colour":"#ff0000","width":7,"points":[[0,0],[9,5]]}]}'
@@ -126,7 +125,7 @@ def test_the_participant_paints_and_a_killed_painting_is_carried_on(striate, mod
     arguments = ["paint", tmp_path / "boat", "--simulate", "--headless", "--model", model_file]
     arguments += "--person", "strong"
     kept = tmp_path / "boat.json"
-    with subprocess.Popen([sys.executable, "-m", "striate", *arguments]) as process:
+    with command.start("-m", "striate", *arguments) as process:
         while not (kept.exists() and (seen := load_picture(kept).strokes)):
             assert process.poll() is None
             time.sleep(0.01)

@@ -1,8 +1,6 @@
 """The real host and the real edge, over each link."""
 
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 from striate.device import Device, Fault
@@ -11,6 +9,7 @@ from striate_protocol.connection import Connection
 from striate_protocol.frames import LinkFrame
 from striate_protocol.links import connect
 from striate_protocol.version import MAJOR, MINOR
+from tests import command
 from tests.edge.speller import events_until, only
 from tests.protocol.links.benches import NullModem, edge_process, pair, until
 
@@ -29,11 +28,9 @@ def test_the_demo_over_a_serial_line(striate):
         assert striate("demo", "--edge", f"serial://{modem.host_port}", *DEMO)["typed"] == "190"
 
 
-def test_the_demo_over_usb(pytestconfig):
-    command = [sys.executable, "-m", "tests.protocol.links.usb_demo", *DEMO]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=pytestconfig.rootpath)
-    assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout.splitlines()[-1])["typed"] == "190"
+def test_the_demo_over_usb():
+    printed = command.output("-m", "tests.protocol.links.usb_demo", *DEMO)
+    assert json.loads(printed.splitlines()[-1])["typed"] == "190"
 
 
 def test_a_host_that_died_in_the_middle_of_a_frame_does_not_keep_the_next_out():

@@ -1,17 +1,18 @@
 import json
-import os
-import subprocess
-import sys
 
+from tests import command
 from tests.host.bedside.computer.browsing import SENTENCE, SPOKEN
+from tests.xserver import x_server
 
 
-def test_a_simulated_person_sends_a_form_in_chromium_and_then_speaks(ward, striate_home):
-    server = ["xvfb-run", "-a", "-s", "-screen 0 1024x576x24 -nolisten tcp -noreset"]
-    command = [*server, sys.executable, "-m", "tests.host.bedside.computer.browsing"]
-    x11 = {**os.environ, "XDG_SESSION_TYPE": "x11", "WAYLAND_DISPLAY": ""}
+def test_a_simulated_person_sends_a_form_in_chromium_and_then_speaks(
+    ward, striate_home, monkeypatch
+):
+    monkeypatch.setenv("XDG_SESSION_TYPE", "x11")
+    monkeypatch.setenv("WAYLAND_DISPLAY", "")
     before = set(ward.profile.folder.glob("recordings/*"))
-    result = json.loads(subprocess.check_output(command, env=x11, timeout=290))
+    with x_server("1024x576"):
+        result = json.loads(command.output("-m", "tests.host.bedside.computer.browsing"))
     assert result["received"] == [["/", {}], ["/write", {}], ["/sent", {"text": [SENTENCE]}]]
     assert (result["said"], result["tones"]) == ([SPOKEN], [])
 

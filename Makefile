@@ -104,5 +104,5 @@ $(TOOLS)/installed:
 	@touch $@ .venv/installed
 
 .venv/docs-tools: pyproject.toml $(NATIVE) | $(BIN)/python
-	$(PIP) install --no-compile --editable '.[docs]'
+	@$(call install_with,--editable '.[docs]')
 	@touch $@ .venv/installed

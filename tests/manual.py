@@ -86,6 +86,6 @@ def _run(words, from_copy):
             text=True,
         )
     else:
-        done = command.run(words[1:])
+        done = command.run("-m", *words)
     assert done.returncode == 0, done.stderr
     return done.stdout + done.stderr

@@ -8,6 +8,7 @@ from PIL import Image, ImageSequence
 
 from striate.cli import build_app
 from striate.language.language import chosen_language
+from tests.benchmarks.safety_rules import RULES
 from tests.manual import PAGES, ROOT, blocks
 
 
@@ -42,6 +43,13 @@ def test_every_command_in_the_manual_exists_and_has_its_flags():
                 assert given <= known | {"--help"}, f"{page.name}: striate {name}"
                 tried += 1
     assert tried > 80
+
+
+def test_every_safety_rule_can_still_be_switched_off():
+    """tests.benchmarks.safety_rules takes minutes. This notices a rule whose code has moved."""
+    for rule, file, text, _, test in RULES:
+        assert text in (ROOT / "host/striate" / file).read_text("utf-8"), rule
+        assert (ROOT / "tests/host" / test.split()[0]).exists(), rule
 
 
 def test_the_example_language_has_every_field():

@@ -23,8 +23,7 @@ from striate.decoders.likelihood.sharing import SharedFits
 from striate.decoders.scoring import score_trials
 from striate.decoders.settings import LATENCY_S
 from striate.decoders.training import train_sharing
-from striate.recordings import NO_TARGET
-from tests.benchmarks.against_tdca import recordings
+from striate.recordings import NO_TARGET, read_recording
 
 LOCKED = "cyton32", "cyton9", "cyton4", "dry32", "jfpm12", "gold20", "neuracle4"
 FREE = "epoc4", "epoc5", "unicorn4", "leds4", "rest3"
@@ -103,7 +102,8 @@ def chosen(gains, names):
 
 
 def main(folder, constants):
-    people = {name: [*map(split, recordings(folder, name)[:FILES])] for name in ALL}
+    files = {name: sorted(folder.glob(f"{name}*.npz"))[:FILES] for name in ALL}
+    people = {name: [split(read_recording(path)) for path in files[name]] for name in ALL}
     shipped = {name: measure(name, people[name], {}) for name in ALL}
     print("| Constant | Value | Mean change, % |", " | ".join(ALL), "|")
     print("|---" * (3 + len(ALL)) + "|")

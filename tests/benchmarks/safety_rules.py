@@ -15,9 +15,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.command import LIBRARIES
-
 ROOT = Path(__file__).parents[2]
+LIBRARIES = ["scipy.signal", "scipy.stats", "mne.io", "pandas", "matplotlib.figure", "pytest"]
 WRITING, STATES = "bedside/control/writing.py", "bedside/control/states.py"
 SUPERVISOR, SELECTOR = "bedside/signal/supervisor.py", "selection/selector.py"
 FRAMES, CALIBRATION = "session/frame_loop.py", "bedside/setup/calibration.py"
@@ -212,6 +211,26 @@ RULES = [
      "bedside/test_styles.py like_the_cues"),
     ("just over 3 Hz", "display/photosensitivity.py", " + 1) // 2", ") // 2",
      "display/test_photosensitivity.py only_if_rate"),
+    ("an ending avoids the last offer", "bedside/writing/keyboard.py",
+     "list(prediction.words), self._taken)", "list(prediction.words), None)",
+     "bedside/test_keyboard.py stay_on_an_offer"),
+    ("closed eyes", SELECTOR, "look is not None and self._alpha.raised(look)", "False",
+     "selection/test_selector.py closed_eyes"),
+    ("a repeating key is no carer", "bedside/control/controller.py",
+     "if key != self._last_key or", "if True or", "bedside/test_mishaps.py lying_on_the_keys"),
+    ("repeated undo calls", "bedside/control/corrections.py", "return self._strikes",
+     "return 0", "bedside/test_mishaps.py undone_again"),
+    ("unattended starts at rest", "bedside/flow.py", "selector, self._alone,",
+     "selector, False,", "bedside/test_flow.py starts_at_rest"),
+    ("unattended needs an accepted warning", "bedside/flow.py",
+     "alone &= settings.flicker_accepted", "alone &= True", "bedside/test_flow.py never_skips"),
+    ("a private message is not recorded", "bedside/writing/spelling_loop.py",
+     "_recording(turn.draft.private or ", "_recording(",
+     "bedside/test_editing_by_gaze.py reaches_the_disk"),
+    ("a backup runs no program", "bedside/backup.py", "settings, alarm_command=())",
+     "settings)", "bedside/test_backup.py comes_back_whole"),
+    ("a dwell needs evidence", "tracking/dwell.py", "self._nats / _SURE_NATS, ", "",
+     "tracking/test_cursor.py time_and_evidence"),
 ]  # fmt: skip
 
 
@@ -229,7 +248,7 @@ def _pytest(copy, arguments):
 def outcome(copy, tests):
     """pytest's last lines, from a process forked with the libraries and nothing of Striate."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([name for name in LIBRARIES if not name.startswith("striate")])
+    context.set_forkserver_preload(LIBRARIES)
     files, words = zip(*map(str.split, tests), strict=True)
     arguments = [*{f"tests/host/{file}" for file in files}, "-k", " or ".join(words)]
     (process := context.Process(target=_pytest, args=(copy, arguments))).start()

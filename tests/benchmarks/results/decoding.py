@@ -49,6 +49,7 @@ class Accuracy(Section):
     decoder](reference/default-decoder.md) also reads the 0.14 s before its window, so
     [TDCA](reference/decoders.md#recipes) is run on those same samples too. TDCA needs a response
     that is locked to the onset, which rest3's is not.
+    The test trials of mseq63 overlap, so its intervals are too narrow.
     """
 
     name, title = "accuracy", "Accuracy"

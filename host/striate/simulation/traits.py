@@ -64,6 +64,10 @@ class Traits:
     """In a lapse of attention the response all but stops for 1 to 3 s."""
     field_width: float = 1.0
     """How far from the gaze light still drives a response. At 1, half comes from within 1.1°."""
+    steepness: float = 1.0
+    """Above 1 the response to grey levels is S-shaped, which adds harmonics to a sinusoid."""
+    sharp_share: float = 0.15
+    """This much of the response is sharpened instead of blurred, so that 40 to 60 Hz shows."""
 
     @classmethod
     def of(cls, seed: int, person: str = "typical") -> Self:

@@ -25,8 +25,6 @@ _COMPRESSION = 0.8
 _ADAPTATION_S = 0.1
 _HALF_SATURATION = 2.0
 """The recent change of light, in steps from black to white, that halves the response."""
-_SHARP_SHARE = 0.15
-"""This much of the response is sharper instead of smoothed, so that 40 to 60 Hz still shows."""
 _LUMA = np.array([0.2126, 0.7152, 0.0722])
 _ATTENTION_GAIN = 2.0
 _ATTENTION_DEG = 2.0
@@ -79,9 +77,9 @@ class Vision:
         self._points, self._areas, self._channels = patterns.shape
         self._patterns = patterns.reshape(self._points, -1)
         self._retina = (traits.field_width * retina_deg()).T.astype(np.float32, order="C")
-        self._rate_hz = rate_hz
+        self._rate_hz, self._steepness = rate_hz, traits.steepness
         self._phases = max(1, round(_SUBSAMPLES_PER_S / rate_hz))
-        self._kernels = _kernels(rate_hz, self._phases, traits.smoothing_s, random)
+        self._kernels = _kernels(rate_hz, self._phases, traits, random)
         self._runs: list[_Run] = []
         self._last = Frame()
         self._seen: tuple[object, Floats] = None, np.zeros(0)
@@ -146,6 +144,9 @@ class Vision:
     def _drive(self, run: _Run) -> Floats:
         """(frames, rise or fall x areas, channels)."""
         light = np.array(run.luminance, np.float32) ** _COMPRESSION
+        if self._steepness != 1:
+            bright, dark = light**self._steepness, abs(1 - light) ** self._steepness
+            light = bright / (bright + dark)
         change = light[1:] - light[:-1]
         change /= _HALF_SATURATION + self._recent_change(run, abs(change))
         change *= np.array(run.gains, np.float32)[:, None]
@@ -221,9 +222,7 @@ class _PatchMap:
 _patch_map = lru_cache(maxsize=8)(_PatchMap)
 
 
-def _kernels(
-    rate_hz: float, phases: int, smoothing_s: float, random: np.random.Generator
-) -> Floats:
+def _kernels(rate_hz: float, phases: int, traits: Traits, random: np.random.Generator) -> Floats:
     """(phases, rise or fall x areas, samples): the response to a step between two samples."""
     samples = np.arange(round(_RESPONSE_S * rate_hz)) - np.arange(phases)[:, None] / phases
     time_s = samples / rate_hz
@@ -236,8 +235,8 @@ def _kernels(
         summed: Floats = (height * width_s / wide_s * bells).sum(axis=1)
         return summed
 
-    shapes = _SHARP_SHARE * widened(width_s / 2)
-    shapes += (1 - _SHARP_SHARE) * widened(np.hypot(width_s, smoothing_s))
+    shapes = traits.sharp_share * widened(width_s / 2)
+    shapes += (1 - traits.sharp_share) * widened(np.hypot(width_s, traits.smoothing_s))
     inside = np.clip(np.minimum(time_s / 0.01, (_RESPONSE_S - time_s) / 0.05), 0, 1)
     kernels: Floats = (_RESPONSE_UV * shapes * inside).transpose(1, 0, 2).astype(np.float32)
     return kernels

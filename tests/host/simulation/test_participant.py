@@ -70,6 +70,14 @@ def test_the_response_has_harmonics_and_falls_off_with_eccentricity():
     assert size(eeg, 31.2) > 10 * size(eeg, 26.0)
 
 
+@pytest.mark.parametrize("trait", [{"steepness": 3.0}, {"sharp_share": 0.7}])
+def test_a_steeper_or_sharper_response_has_larger_harmonics(trait):
+    frames, gaze_deg = flicker(), KEYBOARD.targets[18].gaze_deg
+    people = Participant(traits=QUIET), Participant(traits=replace(QUIET, **trait))
+    usual, own = (watch(person, frames, gaze_deg) for person in people)
+    assert size(own, 41.6) / size(own, 10.4) > 1.2 * size(usual, 41.6) / size(usual, 10.4)
+
+
 def test_nothing_is_evoked_without_looking_or_before_the_gaze_arrives():
     assert not response(flicker(), None).any()
     arrival_s = np.flatnonzero(response(flicker(), KEYBOARD.targets[0].gaze_deg)[OZ])[0] / 250

@@ -15,7 +15,6 @@ from striate.language import ENGLISH
 from striate.recordings import NO_TARGET, Recording
 from striate.rehearsal.sentences import new_keyboard
 from striate.selection import CalibratedLearner
-from striate.selection.dealing import Dealer
 from striate.selection.learning import lengthened, trained
 from striate.session.players import EnginePlayer, Excerpt
 from striate.simulation import Participant
@@ -25,8 +24,8 @@ REFRESH_HZ = 60
 
 
 class Sitting:
-    def __init__(self, person, seed=0, session=0, board="keyboard"):
-        self.participant = Participant(seed, person=person, session=session)
+    def __init__(self, person, seed=0, session=0, board="keyboard", electrodes=9):
+        self.participant = Participant(seed, electrodes, person=person, session=session)
         self.layout, self.player, self.flips = load_layout(board), EnginePlayer(), 0
         self.rate_hz, self.eeg_uv = self.participant.rate_hz, self.participant.eeg_until(0)[1]
 
@@ -46,10 +45,7 @@ class Sitting:
         """As the guided flow does. Returns the model, each block's forecast, and the EEG."""
         layout, plan = self.layout, plan_for(self.layout, 1.0)
         view = CalibrationView(layout, REFRESH_HZ, Screen(), 1.0)
-        view.dealer, forecaster = (
-            Dealer(layout.paradigm.targets, layout.count),
-            Forecaster(layout, 1.0),
-        )
+        forecaster = Forecaster(layout, 1.0)
         keys, pieces, trials, forecasts = plan.targets, [], [], []
         for block in range(plan.blocks):
             pieces.append(self.show(view, [None] * REFRESH_HZ))
@@ -68,7 +64,7 @@ class Sitting:
             forecasts.append(forecaster.forecast(recording, model := trained(recording)))
             if is_enough(forecasts):
                 break
-            chosen, keys = next_block(model, labels)
+            chosen, keys = next_block(layout, model, labels)
             view.dealer.available = np.isin(np.arange(layout.count), chosen)
         return lengthened(model, recording), forecasts, recording
 

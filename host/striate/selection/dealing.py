@@ -27,7 +27,7 @@ _CROWDING = 0.2
 _HOPELESS = 3e-4
 _URGENT = 0.02
 """Below this weight the evidence has spoken against an urgent key."""
-_TAKEN = 100.0
+_TAKEN, _UNSUITED = 100.0, 1e6
 _SHUFFLE = 0.02
 """Costs vary at random by so many nats, so that keys which shared a flicker soon part."""
 
@@ -62,12 +62,14 @@ class Dealer:
         kept: int | None = None,
         urgent: Bools | None = None,
         dimmable: Bools | None = None,
+        unsuited: Bools | None = None,
     ) -> Ints:
         """(keys,) flickers. A key of no weight is dark; `nothing` weighs looking at no key.
 
         `barred` is a key and a flicker that it must not get, and the key `kept` gets the flicker of
         its own number. An `urgent` key shares with no other, if there are enough flickers. Where
-        flickers would be shared, the hopeless among the `dimmable` keys stay dark.
+        flickers would be shared, the hopeless among the `dimmable` keys stay dark. `unsuited`
+        marks the (keys, flickers) pairs that are taken only if nothing else is left.
         """
         lit, usable = weights > 0, self.usable(separation)
         if dimmable is not None and lit.sum() > len(usable):
@@ -78,6 +80,8 @@ class Dealer:
         faintness = np.minimum(faintness[usable], 1)
         costs = _SHUFFLE * self._random.standard_normal((len(lit), len(usable)))
         order = np.argsort(-weights * (1 + costs[:, 0]))
+        if unsuited is not None:
+            costs += _UNSUITED * unsuited[:, usable]
         if barred and len(usable) > 1:
             costs[barred[0], usable == barred[1]] = np.inf
         alone = np.zeros(len(lit), bool)

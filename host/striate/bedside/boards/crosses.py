@@ -1,7 +1,7 @@
-"""The keyboard on a fusion board, where several crosses share a flicker.
+"""The keyboard on a fusion board, where several crosses share a patch.
 
-Two crosses of one flicker are the likeliest mistake, and no second look can give them different
-flickers. So the keyboard takes as few crosses as it needs, and "speak" and HELP share with none.
+Two crosses of one patch are the likeliest mistake, since they show the same flicker in every look.
+So the keyboard takes as few crosses as it needs, and "speak" and HELP share with none.
 """
 
 from dataclasses import replace
@@ -20,7 +20,7 @@ _BEST_FIRST = ("up", "down", "left", "right", "centre")
 _SHARED = slice(20, 28)
 """The flickers with a second key, which makes 48. Their first keys are letters, not commands."""
 _SPEAK_AT = 32
-"""Far from HELP, which is last, both on the screen and in frequency."""
+"""Far from HELP, which is last."""
 
 
 def places_on_crosses(paradigm: Paradigm) -> tuple[list[int], list[int]]:

@@ -6,6 +6,7 @@ from striate.arrays import Floats, Ints
 from striate.bedside.boards.layout import Layout
 from striate.paradigms import Paradigm, load_paradigm
 from striate.selection import Learner, Selector
+from striate.selection.cross_dealing import CrossDealer
 from striate.selection.dealing import Dealer
 from striate.selection.row_delay import RowDelay
 from striate.selection.separation import LEAST_FLICKERS, Separation
@@ -23,11 +24,18 @@ def flickers_of(model: Model, layout: Layout) -> Paradigm:
     return known if dealt else own
 
 
+def dealer_for(layout: Layout, flickers: int | None = None) -> Dealer:
+    """For a board that is dealt, and a model of so many `flickers`: by default the board's own."""
+    if layout.paradigm.plain:
+        return Dealer(layout.paradigm.targets, flickers or layout.count)
+    return CrossDealer(layout.paradigm, layout.in_use)
+
+
 def selector_for(layout: Layout, model: Model, learner: Learner | None = None) -> Selector:
     """It deals the flickers, unless the board's keys are told apart by their own."""
     flickers, dealer, row_delay = flickers_of(model, layout), None, None
-    if layout.paradigm.plain:
-        dealer = Dealer(layout.paradigm.targets, len(flickers.targets))
+    if layout.dealt:
+        dealer = dealer_for(layout, len(flickers.targets))
         # A cold start learns its flickers wherever they are shown.
         row_delay = RowDelay(
             _heights(layout.paradigm), _heights(flickers) * (model.info.decoder != "cold")
@@ -41,10 +49,11 @@ def selector_for(layout: Layout, model: Model, learner: Learner | None = None) -
 
 def harshest_deal(layout: Layout) -> Ints | None:
     """The board as a weak signal gets it, with the most keys in step; None if it is not dealt."""
-    if not layout.paradigm.plain:
+    if not layout.dealt:
         return None
-    dealer, count = Dealer(layout.paradigm.targets, layout.count), layout.count
-    dealer.available = np.arange(count) % max(1, count // LEAST_FLICKERS) == 0
+    dealer, count = dealer_for(layout), layout.count
+    patches = np.array([target.patch for target in layout.paradigm.targets])
+    dealer.available &= patches % max(1, len(layout.paradigm.patches) // LEAST_FLICKERS) == 0
     return dealer.deal(np.full(count, 1 / count), 0.0, Separation.unknown(count))
 
 

@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from striate.arrays import Bools
 from striate.bedside.boards.buttons import Button
 from striate.bedside.writing.keyboard import Effect, Keyboard, KeyPage
 from striate.bedside.writing.keys import OFFERS, Action, Key
@@ -51,6 +52,16 @@ class Layout:
     @property
     def count(self) -> int:
         return len(self.paradigm.targets)
+
+    @property
+    def in_use(self) -> Bools:
+        """(targets,) those that hold a key on some page."""
+        return ~np.isin(np.arange(self.count), list(self.unused))
+
+    @property
+    def dealt(self) -> bool:
+        """Whether its patches can show any flicker, so that the selector deals them."""
+        return self.paradigm.plain or self.paradigm.crosses
 
     def first_page(self, language: Language) -> tuple[Key, ...]:
         """The labels during calibration."""

@@ -11,6 +11,7 @@ import numpy as np
 from striate.arrays import Floats, Ints
 from striate.bedside.boards.catalogue import with_keyboard
 from striate.bedside.boards.fixed import FixedKeypad
+from striate.bedside.boards.flickers import dealer_for
 from striate.bedside.boards.layout import Layout
 from striate.bedside.profile import Settings
 from striate.bedside.rehearsing.trials import RecordedTrial, trials_of
@@ -22,7 +23,6 @@ from striate.decoders.likelihood.sharing import SharedFits
 from striate.decoders.shifts import as_every_target, shifts_to_learn
 from striate.decoders.training import train_sharing
 from striate.language import ENGLISH, Predictor, built_in_lexicon
-from striate.paradigms import Target
 from striate.recordings import NO_TARGET, Recording
 from striate.selection import Selector
 from striate.selection.dealing import DARK, Dealer
@@ -105,7 +105,8 @@ class Forecaster:
         layout, flickers = self._layout, len(model.info.target_labels)
         held_out = list(_held_out(recording, model))
         count = min(len(held_out), recording.trials)
-        dealer = dealer_for(layout, flickers)
+        keys = layout.paradigm.targets
+        dealer = dealer_for(layout, flickers) if layout.dealt else _Rotation(keys, flickers)
         dealer.available = np.isin(np.arange(flickers), [trial.flicker for trial, _ in held_out])
         if dealer.available.sum() < 2:
             return Forecast(0.0, 0.0, np.inf, count)
@@ -127,40 +128,21 @@ class Forecaster:
         return Predictor(built_in_lexicon(ENGLISH))
 
 
-def dealer_for(layout: Layout, flickers: int) -> Dealer:
-    """Says which flicker's trials stand in for each key."""
-    return (Dealer if layout.paradigm.plain else _Rotation)(layout.paradigm.targets, flickers)
-
-
 class _Rotation(Dealer):
-    """For a board that is not dealt: keys that share a flicker go on sharing, and none is favoured.
+    """Says whose trials stand in for each key of a board that is not dealt, and favours none.
 
     A key may have just one held-out trial, and a mistake in it would be made for ever. So for each
-    look all patches move the same number of flickers on, among those that have trials of the same
-    crosses.
+    look all keys move the same number of flickers on, among those that have trials.
     """
-
-    def __init__(self, keys: Sequence[Target], flickers: int) -> None:
-        super().__init__(keys, flickers)
-        self._turns = np.random.default_rng(0)
-        self._patches: dict[int, dict[int, int]] = {}
-        for number, key in enumerate(keys):
-            self._patches.setdefault(key.patch, {})[key.place] = number
 
     def usable(self, separation: Separation) -> Ints:
         return np.flatnonzero(self.available)
 
     def deal(self, weights: Floats, *_: Any, **__: Any) -> Ints:
-        alike: dict[tuple[int, ...], list[list[int]]] = {}
-        for keys in self._patches.values():
-            tried = {place: key for place, key in keys.items() if self.available[key]}
-            alike.setdefault(tuple(tried), []).append(list(tried.values()))
-        codes, turn = np.full(len(weights), DARK), self._turns.integers(1 << 30)
-        for patches in map(np.array, filter(lambda own: own[0], alike.values())):
-            codes[patches] = np.roll(patches, turn, axis=0)
+        tried = np.flatnonzero(self.available)
         # A key whose trials were all lost borrows another's, and so is harder than it will be.
-        untried = (codes == DARK) & (weights > 0)
-        codes[untried] = self._turns.choice(np.flatnonzero(self.available), untried.sum())
+        codes = self._random.choice(tried, len(weights))
+        codes[tried] = np.roll(tried, self._random.integers(len(tried)))
         return np.where(weights > 0, codes, DARK)
 
 

@@ -22,7 +22,6 @@ from striate.language import ENGLISH, Language
 from striate.recordings.builder import RecordingBuilder
 from striate.recordings.formats.run_file import read_run
 from striate.recordings.recording import Recording
-from striate.selection.dealing import Dealer
 from striate.selection.learning import lengthened, trained
 from striate.session.calibration import calibrate
 from striate.session.frame_loop import Stopped
@@ -104,8 +103,6 @@ class _Blocks:
             profile.settings.contrast,
             language=console.language,
         )
-        if profile.layout.paradigm.plain:
-            self._view.dealer = Dealer(profile.layout.paradigm.targets, profile.layout.count)
 
     def run(self) -> tuple[Model, Forecast]:
         console, settings = self._console, self._profile.settings
@@ -129,7 +126,7 @@ class _Blocks:
             return self._plan.targets
         whole = builder.recording()
         earlier = whole.select(whole.blocks < block)
-        chosen, keys = next_block(self._judge(earlier)[0], earlier.labels)
+        chosen, keys = next_block(self._profile.layout, self._judge(earlier)[0], earlier.labels)
         dealer.available = np.isin(np.arange(len(dealer.available)), chosen)
         return keys
 

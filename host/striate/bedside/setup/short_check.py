@@ -91,7 +91,7 @@ def _count_right(
     right, selector = 0, console.aside(partial(selector_for, profile.layout, decoder.on_edge))
     for done, key in enumerate(keys):
         console.cue(view.paradigm.targets[key])
-        selector.begin()
+        selector.begin(profile.layout.in_use.astype(float))
         for tried in range(_MOST_LOOKS):
             onsets: list[Onset] = []
             plan, shift_s = selector.plan(), RETRY_S if tried else settings.shift_s

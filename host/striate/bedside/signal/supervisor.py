@@ -57,7 +57,7 @@ class TrialSupervisor:
         """For the desktop's board. The decoder learns nothing from flicker through a picture."""
         if layout.paradigm.plain:
             self.pointing = selector_for(desktop_layout(layout), decoder.on_edge)
-        self.order: Ints | None = np.zeros(layout.count, int) if layout.paradigm.plain else None
+        self.order: Ints | None = np.zeros(layout.count, int) if layout.dealt else None
         """The flicker that each key shows in this look; None if each has its own."""
         self._faulty_host_ns: dict[str, int] = {}
         self._still_host_ns: int | None = None

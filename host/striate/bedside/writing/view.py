@@ -60,6 +60,8 @@ class KeyboardView(SpellerView):
         self.layout, self._language = layout, language
         self.order: Ints | None = None
         """(keys,) the flicker that each shows, or `DARK`; None for its own."""
+        self._patch_of = np.array([target.patch for target in targets])
+        self._shares = len(targets) > len(paradigm.patches)
         width, height = paradigm.patches.bounds_deg()[1]
         self._bar_deg = (
             max(width, PAGE_DEG[0] - 2.2),
@@ -94,8 +96,15 @@ class KeyboardView(SpellerView):
             return replace(frame, luminance=self._still)
         luminance = frame.luminance
         if self.order is not None:
-            luminance = np.where(self.order == DARK, self._rest, luminance[self.order])
+            order = self._by_patch(self.order) if self._shares else self.order
+            luminance = np.where(order == DARK, self._rest, luminance[order])
         return replace(frame, luminance=luminance * self._flickering)
+
+    def _by_patch(self, codes: Ints) -> Ints:
+        """The flicker of each patch, where the codes are crosses of the board's own flickers."""
+        order, lit = np.full(len(self._rest), DARK), codes != DARK
+        order[self._patch_of[lit]] = self._patch_of[codes[lit]]
+        return order
 
     def show_keys(self, keys: tuple[Key, ...]) -> tuple[Shape, ...]:
         """Their labels. From now on the blank ones stay dark."""

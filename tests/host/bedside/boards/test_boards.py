@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from striate.bedside.boards.buttons import HELP, REST, reachable
 from striate.bedside.boards.catalogue import BOARDS, load_layout
-from striate.bedside.rehearsing.forecast import dealer_for
 from striate.bedside.rehearsing.gaze import selections_on
 from striate.bedside.setup.cued_keys import plan_for
 from striate.bedside.writing import captions
@@ -20,7 +19,6 @@ from striate.display import Screen
 from striate.language import ENGLISH, Predictor, english, load_language
 from striate.language.phrases import FIRST_PHRASES
 from striate.paradigms import PARADIGMS, load_paradigm
-from striate.selection.separation import Separation
 from striate_protocol.errors import StriateError
 
 _ALIKE = "yes-no", "noise40", "fusion80", "fusion200"
@@ -149,9 +147,8 @@ def test_no_two_keys_of_the_bedside_mosaic_share_a_block(name):
 def test_a_fusion_board_calibrates_the_crosses_that_it_uses_and_no_others(name):
     (keypad, _), layout = keypad_of(name), layout_of(name)
     used = {place for place, key in enumerate(keypad.board().keys) if key != BLANK}
-    cued = set(plan_for(layout, 1.0).targets)
-    assert len(cued) == 48 and used == cued
-    assert {layout.wake_key, *sum(layout.check_rounds, ())} <= cued
+    assert len(used) == 48 and used == set(np.flatnonzero(layout.in_use))
+    assert {*plan_for(layout, 1.0).targets, layout.wake_key, *sum(layout.check_rounds, ())} <= used
     assert len(layout.paradigm.targets) == int(name[6:]), "a stored model must still fit"
 
 
@@ -165,20 +162,3 @@ def test_speak_and_help_share_their_flicker_with_no_key_on_any_page(name, code):
         patches = [patch for patch, key in held if key != BLANK]
         guarded = [patch for patch, key in held if key.action in (Action.SPEAK, Action.HELP)]
         assert guarded and all(patches.count(patch) == 1 for patch in guarded)
-
-
-def test_the_forecast_neither_parts_keys_that_share_a_flicker_nor_picks_the_best_flickers():
-    layout = layout_of("fusion160")
-    cued = np.array(plan_for(layout, 1.0).targets)
-    patches, places = np.transpose([(t.patch, t.place) for t in layout.paradigm.targets])
-    dealer = dealer_for(layout, layout.count)
-    dealer.available = np.isin(range(layout.count), cued)
-    weights, unknown = dealer.available / len(cued), Separation.unknown(layout.count)
-    deals = [dealer.deal(weights, 0.0, unknown)[cued] for _ in range(5)]
-    for codes in deals:
-        assert sorted(codes) == sorted(cued) and (places[codes] == places[cued]).all()
-        shared = [np.equal.outer(patches[own], patches[own]) for own in (codes, cued)]
-        assert np.array_equal(*shared)
-    assert len({codes[0] for codes in deals}) > 1, "one misread trial would be played for ever"
-    dealer.available[cued[0]] = False
-    assert dealer.available[dealer.deal(weights, 0.0, unknown)[cued]].all()

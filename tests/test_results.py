@@ -7,9 +7,12 @@ import pytest
 
 from tests.benchmarks.results import __main__ as command
 from tests.benchmarks.results import cells, page
-from tests.benchmarks.results.section import HERE, ROOT, Section, stored
+from tests.benchmarks.results.section import ROOT, Section, stored
 
 RESULTS = (ROOT / "docs/results.md").read_text("utf-8")
+SECTIONS = dict(
+    zip((one.anchor for one in page.SECTIONS), RESULTS.split("\n## ")[2:], strict=False)
+)
 
 
 def test_the_page_is_what_the_stored_figures_give():
@@ -70,7 +73,6 @@ def figures(text):
 def unsupported(readme):
     """Figures that are not in a section to which their paragraph, row or table's lead-in links."""
     links = re.compile(r"\((docs/(?:results|reference/papers)\.md)#?([\w-]*)\)").findall
-    sections = {section.anchor: page.body(section, HERE) for section in page.SECTIONS}
     found, before = set(), ""
     for paragraph in readme.split("\n\n"):
         is_table = paragraph.startswith("|")
@@ -79,7 +81,7 @@ def unsupported(readme):
             for path, anchor in links(part) or links(before * is_table):
                 whole = (ROOT / path).read_text("utf-8")
                 own = [line for line in whole.splitlines() if f"(#{anchor})" in line]
-                stated -= figures("\n".join([sections.get(anchor, whole), *own]))
+                stated -= figures("\n".join([SECTIONS.get(anchor, whole), *own]))
             found |= stated
         before = paragraph
     return found

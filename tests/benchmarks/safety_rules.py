@@ -228,7 +228,7 @@ RULES = [
      "_recording(turn.draft.private or ", "_recording(",
      "bedside/test_editing_by_gaze.py reaches_the_disk"),
     ("a backup runs no program", "bedside/backup.py", "settings, alarm_command=())",
-     "settings)", "bedside/test_backup.py comes_back_whole"),
+     "settings)", "bedside/test_backup.py alarm_command"),
     ("a dwell needs evidence", "tracking/dwell.py", "self._nats / _SURE_NATS, ", "",
      "tracking/test_cursor.py time_and_evidence"),
 ]  # fmt: skip

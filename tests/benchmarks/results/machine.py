@@ -2,6 +2,8 @@
 
 from dataclasses import asdict
 
+import psutil
+
 from striate.benchmark.comparison import compare
 from tests.benchmarks import timing
 from tests.benchmarks.results.cells import mean, table
@@ -38,7 +40,9 @@ class Speed(Section):
         found = compare(with_metabci=False, seconds_each=0.6)
         for row in map(asdict, found.workloads):
             names = "workload", "window_us", "last_sample_us", "numpy_us"
-            yield {"kernel": found.kernel} | {name: row[name] for name in names}
+            yield {"kernel": found.kernel, "load": psutil.getloadavg()[0]} | {
+                name: row[name] for name in names
+            }
 
     def table(self, rows):
         def line(own, what):
@@ -48,7 +52,9 @@ class Speed(Section):
 
         lines = [line(rows[rows["workload"] == name], what) for name, what in WORKLOADS.items()]
         headings = "Workload", "Whole trial", "Last sample", "NumPy", "Times as fast"
-        return f"{table(headings, lines)}\n\nThe kernel is `{rows['kernel'].iloc[0]}`."
+        kernel, load = rows["kernel"].iloc[0], rows["load"].mean()
+        where = f"The kernel was `{kernel}`, and the machine's load average was {load:.1f}."
+        return f"{table(headings, lines)}\n\n{where}"
 
     def headlines(self, rows):
         own = rows[rows["workload"] == "weighed-40x9"]

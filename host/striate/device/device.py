@@ -46,7 +46,7 @@ class Device:
 
     @classmethod
     def connect(cls, address: str) -> Self:
-        """The edge at a tcp://, tls://, serial:// or usb:// address."""
+        """The edge at a `tcp://`, `tls://`, `serial://` or `usb://` address."""
         return cls(RemoteEdge(address))
 
     @classmethod

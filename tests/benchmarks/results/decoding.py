@@ -84,7 +84,7 @@ class Accuracy(Section):
         )
         if len(own):
             ours, other = (own[own["decoder"] == d] for d in ("Default", "TDCA, same samples"))
-            figure = f"{accuracy(ours)}% right; TDCA {accuracy(other)}%"
+            figure = f"{accuracy(ours)} right; TDCA {accuracy(other)}".replace(" (", "% (")
             yield "One look of 0.64 s among 12 flickers", f"real EEG, {len(ours)} people", figure
 
 

@@ -1,6 +1,8 @@
 """The engine's speed, and how well onsets are placed."""
 
+import time
 from dataclasses import asdict
+from unittest.mock import patch
 
 import psutil
 
@@ -25,7 +27,7 @@ WORKLOADS = {
 
 class Speed(Section):
     """**Noise as input**, since the time depends only on the shapes. Each run is one of `striate
-    bench`, and gives the median microseconds for a trial of 0.5 s at 250 Hz on one thread. *Whole
+    bench`, and gives the median microseconds of CPU time for a trial of 0.5 s at 250 Hz. *Whole
     trial* runs from raw samples to the decision, called from Python. *Last sample* is what remains
     once the other samples have been pushed, and is what a person waits for. NumPy does the same
     folded work in float32, nearly all of it in BLAS, and its scores are checked against the
@@ -34,10 +36,12 @@ class Speed(Section):
     """
 
     name, title = "speed", "The engine's speed"
-    cases = "run-1", "run-2", "run-3"
+    cases = tuple(f"run-{number}" for number in range(1, 6))
 
     def measure(self, case, size):
-        found = compare(with_metabci=False, seconds_each=0.6)
+        # On the wall clock a busy machine interrupts long tasks most, which flatters the engine.
+        with patch("time.perf_counter_ns", time.thread_time_ns):
+            found = compare(with_metabci=False, seconds_each=0.3)
         for row in map(asdict, found.workloads):
             names = "workload", "window_us", "last_sample_us", "numpy_us"
             yield {"kernel": found.kernel, "load": psutil.getloadavg()[0]} | {

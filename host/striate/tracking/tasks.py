@@ -41,15 +41,20 @@ def task_targets(task: str, seed: int = 0, trials: int | None = None) -> list[Po
     return [places[k] for k in np.concatenate(blocks)[:trials]]
 
 
-def run_task(cursor: Cursor, task: str, targets: list[Point]) -> Iterator[Reach]:
-    """Yields each reach as it ends. A cursor that can click has to; any other only has to touch."""
+def run_task(
+    cursor: Cursor, task: str, targets: list[Point], contact_px: float = _CONTACT_PX
+) -> Iterator[Reach]:
+    """Yields each reach as it ends. A cursor that can click has to; any other only has to touch.
+
+    It touches within `contact_px` of the target's centre.
+    """
     what = "the cursor" if task == JITTER else "the green disc"
     cursor.place = 0.0, 0.0
     for done, target in enumerate(targets, 1):
         line = status_line(f"{done} of {len(targets)}: look at {what}")
         start = {"fixed": (0.0, 0.0), "random": cursor.place, JITTER: target}[task]
         shapes = Group((*target_shapes(target), line))
-        while (reach := _attempt(cursor, task, start, target, shapes)) is None:
+        while (reach := _attempt(cursor, task, start, target, shapes, contact_px)) is None:
             cursor.loop.log("void", reason="the link or the signal was lost")
         cursor.loop.log("reach", **msgspec.structs.asdict(reach))
         yield reach
@@ -58,7 +63,9 @@ def run_task(cursor: Cursor, task: str, targets: list[Point]) -> Iterator[Reach]
             cursor.hold((*target_shapes(target), status_line(verdict)), _FEEDBACK_S)
 
 
-def _attempt(cursor: Cursor, task: str, start: Point, target: Point, shapes: Group) -> Reach | None:
+def _attempt(
+    cursor: Cursor, task: str, start: Point, target: Point, shapes: Group, contact_px: float
+) -> Reach | None:
     """None if link or signal was lost on the way."""
     cursor.place = start
     cursor.look_at(target)
@@ -79,7 +86,7 @@ def _attempt(cursor: Cursor, task: str, start: Point, target: Point, shapes: Gro
             if velocity.block == BLOCKS - 1 and velocity.scores and cursor.stepwise:
                 x, y = project(np.array(velocity.scores))
                 first_aim, untrained_aim = velocity.aim, (float(x), float(y))
-        touching = math.dist(cursor.place, target) <= _CONTACT_PX
+        touching = math.dist(cursor.place, target) <= contact_px
         hit = task != JITTER and touching and (cursor.clicked or cursor.dwell is None)
         strays += cursor.clicked and not touching
         over = hit or cursor.run_s >= (_JITTER_S if task == JITTER else LIMIT_S)

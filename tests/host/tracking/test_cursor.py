@@ -13,6 +13,7 @@ from striate.tracking.free import WIDE_FIELD
 from striate.tracking.mouse import Mouse
 from striate.tracking.results import summarise
 from striate.tracking.tasks import run_task, task_targets
+from striate.tracking.waiting import WaitingCursor
 from striate_protocol.errors import StriateError
 from striate_protocol.messages import Decision, Velocity
 from tests.host.session.stage import Stage
@@ -44,6 +45,18 @@ def test_it_holds_still_for_a_look_at_it_and_for_a_look_away(stage, model):
     assert (cursor.place, cursor.clicks, cursor.state) == ((0, 0), 0, "away")
     look(cursor, (0, 250), 3)
     assert math.dist(cursor.place, (0, 250)) < 60
+
+
+def test_the_waiting_cursor_starts_its_codes_again_and_makes_each_step_whole(stage, paper_model):
+    stage.loop.edge.upload(paper_model, 60)
+    cursor, answers = WaitingCursor(stage.loop, paper_model), []
+    cursor.look_at((250, 0))
+    while len(answers) < 2:
+        cursor.show(())
+        answers += [(cursor.run_s, heard) for heard in cursor.heard if heard.scores]
+    (first_s, first), (second_s, _) = answers
+    assert 1.14 < first_s < 1.3 and second_s == pytest.approx(2 * first_s, abs=0.06)
+    assert cursor.place == pytest.approx(first.aim, abs=1) and any(first.aim)
 
 
 def faults(stage):

@@ -1,6 +1,6 @@
 """The simulated participant beside real recordings, and the fit of its traits to them.
 
-python -m tests.benchmarks.participant $STRIATE_EEG [compare] [fit] [stimuli] [field]
+python -m tests.benchmarks.participant $STRIATE_EEG [compare] [fit] [stimuli]
 
 Each recording gets a simulated twin with its frequencies or codes, electrodes, rate and trials.
 `fit` prints the traits for `striate/simulation/traits.py`; it starts from those that are there.
@@ -168,22 +168,6 @@ def stimuli(_):
     print("  flashes a second", {n: f"{evoked_uv(flashes(n)) / full:.2f}" for n in (2, 4, 15)})
 
 
-def field(_):
-    """The receptive field's width that fits Sun et al.'s amplitudes at Oz, for 0.5 to 3 degrees."""
-    published_uv = np.array([2.94, 5.51, 7.80, 9.38])
-    print("Published, as shares of the largest:", (published_uv / published_uv[-1]).round(2))
-    for width in 0.4, 0.5, 0.6, 0.7, 0.8, 1.0:
-        quiet, sizes_uv = Traits(noise=0, blinks_per_s=0, mains_uv=0, field_width=width), []
-        for size_deg in 0.5, 1, 2, 3:
-            board = load_paradigm("cvep30", {"size_deg": size_deg})
-            shown = simulate_recording(board, Participant(0, ["Oz"], traits=quiet), 4)
-            cycles = [shown.eeg_uv[0, round(onset) + 35 :][:129] for onset in shown.onsets]
-            sizes_uv.append(np.ptp(np.mean(cycles, axis=0)))
-        shares = np.divide(sizes_uv, sizes_uv[-1])
-        error = np.linalg.norm(shares - published_uv / published_uv[-1])
-        print(f"  width {width}: {shares.round(2)} of {sizes_uv[-1]:.1f} uV, off by {error:.3f}")
-
-
 if __name__ == "__main__":
     for study in sys.argv[2:] or ["compare"]:
-        {own.__name__: own for own in (compare, fit, stimuli, field)}[study](Path(sys.argv[1]))
+        {own.__name__: own for own in (compare, fit, stimuli)}[study](Path(sys.argv[1]))

@@ -66,7 +66,7 @@ def by_window(
 def live(subject: Simulated, real_time: bool) -> AbstractContextManager[FrameLoop]:
     """In `real_time` the edge is a process of its own; otherwise it runs on a virtual clock."""
     virtual = subject.quick or not real_time
-    return open_loop(SimulatedPerson(subject.participant(_LIVE_VISIT), virtual))
+    return open_loop(SimulatedPerson(subject.participant(_LIVE_VISIT), virtual, subject.refresh_hz))
 
 
 def spell_online(

@@ -93,3 +93,5 @@ class Paper:
     traits: Mapping[str, float] = field(default_factory=dict)
     """What was fitted besides the response, on grounds that are not among `results`."""
     grounds: str = ""
+    refresh_hz: float = 60.0
+    """Of the paper's screen."""

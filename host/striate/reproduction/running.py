@@ -52,8 +52,10 @@ def on_matched_group(
     tried: dict[float, Tables] = {}
 
     def group(response: float) -> list[Simulated]:
-        seeds = range(1, people + 1)
-        return [Simulated(seed, paper.electrodes, response, paper.traits, quick) for seed in seeds]
+        return [
+            Simulated(seed, paper.electrodes, response, paper.traits, quick, paper.refresh_hz)
+            for seed in range(1, people + 1)
+        ]
 
     def miss(response: float) -> float:
         study.expected += people * bool(tried)

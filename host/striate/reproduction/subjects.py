@@ -17,6 +17,12 @@ from striate.recordings import Recording, RecordingError, read_recording
 from striate.simulation import Participant, Traits, simulate_recording
 
 MAX_PEOPLE = 200
+LABORATORY = {"steepness": 3.0, "sharp_share": 0.7, "jitter_s": 0.001}
+"""Where a laboratory's people differ from the strong one. `tests.benchmarks.laboratory` fits these
+to real recordings, and to no figure of the papers."""
+LABORATORY_GROUNDS = (
+    "Their harmonics and the jitter of their latency were fitted to real recordings of others."
+)
 _QUICK_SHARE = 0.3
 
 
@@ -45,6 +51,7 @@ class Simulated:
     response: float
     traits: Mapping[str, float] = field(default_factory=dict, hash=False)
     quick: bool = False
+    refresh_hz: float = 60.0
 
     @property
     def name(self) -> str:
@@ -79,6 +86,7 @@ def _simulated(subject: Simulated, session: Session) -> Recording:
         subject.participant(session.visit),
         subject.count(session.blocks) + subject.count(session.test_blocks),
         stimulus_s=session.stimulus_s,
+        refresh_hz=subject.refresh_hz,
         targets=session.targets,
     )
 

@@ -5,30 +5,41 @@ import numpy as np
 
 from striate.decoders.scoring import score_trials
 from striate.decoders.settings import Recipe
-from striate.paradigms.tracking import STAGE_TWO
+from striate.paradigms.tracking import STAGE_TWO, TARGET_RADIUS_PX
 from striate.report import charts
 from striate.report.page import Picture
 from striate.report.tables import Rows, Tables
 from striate.reproduction.measuring import RECIPES, figure, figures_of, live
 from striate.reproduction.paper import Matching, Ordering, Paper, Result, Step, Unit
-from striate.reproduction.subjects import Session, Simulated, Subject
+from striate.reproduction.subjects import (
+    LABORATORY,
+    LABORATORY_GROUNDS,
+    Session,
+    Simulated,
+    Subject,
+)
 from striate.tracking.calibrating import train_tracking
 from striate.tracking.cursor import Cursor
 from striate.tracking.paper import project
 from striate.tracking.plots import reaches_figure
 from striate.tracking.results import Reach, summarise
 from striate.tracking.tasks import run_task, task_targets
+from striate.tracking.waiting import WaitingCursor
 from striate_native.tracker import SECTORS
 
 _CALIBRATION = Session("calibration", "tracking:recipe=paper", 6, 3)
 _FIXED, _RANDOM, _ONLINE = "Fixed task", "Random task", "Online, fixed task"
-_TASKS = {_FIXED: ("fixed", 32), _RANDOM: ("random", 12), _ONLINE: ("fixed", 12)}
+_RANDOM_CAUSE = (
+    "Perhaps the formula. The paper gives log2(D/S + 1), as used here, but the authors' program "
+    "has log2(D/S + 1/2), which is much lower for near targets."
+)
+_TASKS = {_FIXED: ("fixed", 32), _RANDOM: ("random", 12), _ONLINE: ("fixed", 8)}
 _ERRORS = {"angular_error_deg": "Angular error", "vector_error": "Vector error"}
 _UNITS: tuple[Unit, ...] = ("degrees", "ratio")
 _TOO_WEAK = (
-    "The task. Striate's steps do not wait for the answer, and the cursor's edge may touch the "
-    "target, so the same aim gives a higher Fitts ITR than in the authors' program. That ITR also "
-    "leaves out failed trials. The group that matches it therefore aims worse than the paper's."
+    "The group. A simulated person who aims well reaches a higher Fitts ITR than any of the "
+    "paper's did, and that ITR leaves out failed trials. The group that matches it therefore "
+    "includes people who aim far worse than the paper's."
 )
 
 
@@ -37,19 +48,25 @@ def _error(key: str, trained: bool) -> str:
 
 
 def task(subject: Simulated, name: str, recipe: Recipe) -> Rows:
-    """Both recipes have the paper's flicker and calibration."""
+    """Both recipes have the paper's flicker and calibration.
+
+    As in the authors' program, it is the cursor's centre that has to reach the target.
+    """
     ((training, _),) = subject.folds(_CALIBRATION)
     model = train_tracking(subject.recording(_CALIBRATION).select(training), recipe)
     kind, trials = _TASKS[name]
     with live(subject, real_time=name == _ONLINE) as loop:
         loop.edge.upload(model, loop.display.refresh_hz)
         targets = task_targets(kind, subject.seed, subject.count(trials))
-        reaches = list(run_task(Cursor(loop, model), kind, targets))
+        cursor = (WaitingCursor if recipe == "paper" else Cursor)(loop, model)
+        reaches = list(run_task(cursor, kind, targets, contact_px=TARGET_RADIUS_PX))
     found = summarise(reaches)
     figures = [
         figure(f"{name}: Fitts ITR", recipe, found["fitts_bps"]),
         figure(f"{name}: success", recipe, found["success_rate"], len(reaches)),
     ]
+    if "time_to_target_s" in found:
+        figures += [figure(f"{name}: seconds to a target", recipe, found["time_to_target_s"])]
     if name == _FIXED and recipe == "default":
         figures += [
             figure(_error(key, True), recipe, found[key]) for key in _ERRORS if key in found
@@ -96,14 +113,14 @@ PAPER = Paper(
     title="Huang et al.: tracking",
     protocol="With 21 electrodes, each person calibrates 6 blocks of both stages, and does 32 "
     "fixed and 12 random targets on the virtual clock. The maps' errors are of 96 more trials. "
-    "Online, 12 fixed targets follow. The default decoder has the paper's flicker too.",
+    "Online, 8 fixed targets follow. The default decoder has the paper's flicker too.",
     people=3,
     electrodes=21,
     sessions=[_CALIBRATION.name],
     results=[
         Result(f"{_FIXED}: Fitts ITR", 0.55, "bit/s"),
         Result(f"{_FIXED}: success", 0.926),
-        Result(f"{_RANDOM}: Fitts ITR", 0.37, "bit/s"),
+        Result(f"{_RANDOM}: Fitts ITR", 0.37, "bit/s", _RANDOM_CAUSE),
         Result(f"{_RANDOM}: success", 0.848),
         Result(_error("angular_error_deg", True), 19.1, "degrees"),
         Result(_error("angular_error_deg", False), 21.7, "degrees"),
@@ -119,7 +136,7 @@ PAPER = Paper(
         )
         for key, unit in zip(_ERRORS, _UNITS, strict=True)
     ],
-    matching=Matching(Step(task, (_FIXED, "paper"), live=True), response=1.35, tolerance=0.025),
+    matching=Matching(Step(task, (_FIXED, "paper"), live=True), response=1.01, tolerance=0.025),
     stages=[
         [
             Step(first_steps),
@@ -131,4 +148,7 @@ PAPER = Paper(
     if_low=_TOO_WEAK,
     if_high=_TOO_WEAK,
     pictures=_paths,
+    # The S-shaped response was fitted around mid grey, which these codes never pass.
+    traits=LABORATORY | {"steepness": 1.0},
+    grounds=LABORATORY_GROUNDS,
 )

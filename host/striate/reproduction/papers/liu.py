@@ -68,7 +68,7 @@ PAPER = Paper(
             for method, words in list(_METHODS.items())[:-1]
         ),
     ],
-    matching=Matching(Step(layout, ("non-adjacent", "paper")), response=2.5, tolerance=0.04),
+    matching=Matching(Step(layout, ("non-adjacent", "paper")), response=2.5, tolerance=0.01),
     stages=[
         [Step(layout, ("non-adjacent", "default")), Step(layout, ("aligned", "paper"))],
         [Step(layout, ("staggered", "paper"))],

@@ -22,7 +22,13 @@ from striate.reproduction.choosing import Looks, best_dynamic, best_fixed
 from striate.reproduction.measuring import RECIPES, accuracy, by_window, curve, figure, spell_online
 from striate.reproduction.paper import Matching, Ordering, Panel, Paper, Plot, Result, Step
 from striate.reproduction.plots import from_report
-from striate.reproduction.subjects import Session, Simulated, Subject
+from striate.reproduction.subjects import (
+    LABORATORY,
+    LABORATORY_GROUNDS,
+    Session,
+    Simulated,
+    Subject,
+)
 from striate.tailoring.personal import narrowed
 from striate.tailoring.subsets import combinations_of_crosses
 
@@ -74,7 +80,12 @@ def fewer_targets(subject: Subject, count: int, recipe: Recipe) -> Rows:
 
 def fewer_electrodes(subject: Subject, count: int, recipe: Recipe) -> Rows:
     recording = _with_set(subject.recording(_OFFLINE), count)
-    scored = by_window(recording, subject.folds(_OFFLINE), recipe, _WINDOWS_S[::2])
+    scored = by_window(
+        recording,
+        subject.folds(_OFFLINE),
+        recipe,
+        (0.1, 0.3, 0.5) if recipe == "paper" else (0.1, 0.5),
+    )
     points = {window_s: 100 * each.accuracy for window_s, each in scored.items()}
     return {
         "figures": [accuracy(_name(200, count, s), recipe, each) for s, each in scored.items()],
@@ -128,7 +139,7 @@ def maps(subject: Subject) -> Rows:
 def online(subject: Simulated, crosses: str, window_s: float) -> Rows:
     """A new calibration on the person's own board, as in the paper."""
     calibration = Session("online", _board(crosses.split()).spec, 18, 0, window_s, visit=1)
-    return spell_online(subject, _ONLINE, calibration, window_s, keys=80)
+    return spell_online(subject, _ONLINE, calibration, window_s, keys=60)
 
 
 def _personal_board(tables: Tables, person: str) -> tuple[str, float]:
@@ -157,7 +168,7 @@ PAPER = Paper(
     name="ming",
     title="Ming et al.: 200 targets",
     protocol="TDCA on 66 electrodes is trained on 17 blocks and tested on 4 more (15 for 40 "
-    "targets). Online, each person calibrates 18 blocks on their best crosses, and copies 80 keys.",
+    "targets). Online, each person calibrates 18 blocks on their best crosses, and copies 60 keys.",
     people=3,
     electrodes=66,
     sessions=[_OFFLINE.name],
@@ -178,11 +189,7 @@ PAPER = Paper(
         Ordering("More electrodes, at 0.5 s", [_name(200, count, 0.5) for count in _AT_LONG]),
         Ordering("More electrodes, at 0.1 s", [_name(200, count, 0.1) for count in _AT_SHORT]),
         Ordering("Longer windows", [_name(200, 66, window_s) for window_s in _WINDOWS_S]),
-        Ordering(
-            "Fewer targets",
-            [_name(count, 66, 0.2) for count in reversed(_SETS)],
-            if_broken="With so large a response, all but the centre cross are at the same ceiling.",
-        ),
+        Ordering("Fewer targets", [_name(count, 66, 0.2) for count in reversed(_SETS)]),
         Ordering(
             "The dynamic window, 80 targets", [_rate(80, "fixed"), _rate(80, "dynamic")], "bits/min"
         ),
@@ -194,7 +201,7 @@ PAPER = Paper(
         Ordering("Personal crosses over all five", [_rate(200, "fixed"), _PERSONAL], "bits/min"),
         Ordering("Personal crosses over down and up", [_rate(80, "fixed"), _PERSONAL], "bits/min"),
     ],
-    matching=Matching(Step(fewer_targets, (40, "paper")), response=18.0, tolerance=0.01),
+    matching=Matching(Step(fewer_targets, (40, "paper")), response=1.46, tolerance=0.005),
     stages=[
         [
             Step(fewer_targets, (40, "default")),
@@ -205,10 +212,6 @@ PAPER = Paper(
         ],
         [Step(online, given=_personal_board, live=True)],
     ],
-    if_high="The simulated cortex. In 0.2 s it confuses flickers 1 Hz apart, whose phases then "
-    "agree, probably for want of higher harmonics. The matched figure is therefore reached only "
-    "with a response far larger than a person's, at which electrodes, windows and crosses are "
-    "limited by the gaze and no longer by noise.",
     plots=[
         Plot(
             "Accuracy and actual ITR against the window, as in the paper's figure 2.",
@@ -229,4 +232,7 @@ PAPER = Paper(
         )
     ],
     pictures=from_report(space.topography, signal.spectra),
+    traits=LABORATORY,
+    grounds=LABORATORY_GROUNDS,
+    refresh_hz=240.0,
 )

@@ -157,8 +157,8 @@ PAPER = Paper(
         ],
         [Step(online, given=_personal, live=True)],
     ],
-    if_high="The simulated cortex. It tells sinusoids apart badly in 0.1 s, as for Ming et al., so "
-    "the matched response is too large for the codes.",
+    if_high="The simulated cortex. This group has a typical person's weak harmonics, and so tells "
+    "sinusoids apart badly in 0.1 s. The matched response is then too large for the codes.",
     plots=[
         Plot(
             "Accuracy against the window, as in the paper's figure 3.",

@@ -23,7 +23,13 @@ from striate.reproduction.measuring import (
 )
 from striate.reproduction.paper import Matching, Ordering, Panel, Paper, Plot, Result, Step
 from striate.reproduction.plots import from_report
-from striate.reproduction.subjects import Session, Simulated, Subject
+from striate.reproduction.subjects import (
+    LABORATORY,
+    LABORATORY_GROUNDS,
+    Session,
+    Simulated,
+    Subject,
+)
 
 _CYCLE_S = len(M_SEQUENCE) / 60
 _ACCURACIES = {3.0: 91.46, 2.0: 90.56, 1.0: 80.14, 0.5: 48.06}
@@ -104,7 +110,7 @@ def patterns(subject: Subject) -> Rows:
 def online(subject: Simulated, size_deg: float, cycles: int) -> Rows:
     calibration, window_s = _training(size_deg), cycles * _CYCLE_S
     if size_deg == 3:
-        return spell_online(subject, _online(size_deg), calibration, window_s, 60)
+        return spell_online(subject, _online(size_deg), calibration, window_s, 45)
     return spell_online(subject, _online(size_deg), calibration, window_s, 30, False, ["paper"])
 
 
@@ -119,7 +125,7 @@ PAPER = Paper(
     name="sun",
     title="Sun et al.: small targets",
     protocol="TDCA on 66 electrodes is trained on 10 blocks of one target, and tested on all 30: "
-    "300 trials of one cycle, and 90 of seven. Online, each person copies 60 keys at 3° and 30 "
+    "300 trials of one cycle, and 90 of seven. Online, each person copies 45 keys at 3° and 30 "
     "at the other sizes, with the cycles that gave their best ITR.",
     people=3,
     electrodes=66,
@@ -134,7 +140,7 @@ PAPER = Paper(
         Ordering("More electrodes, at 3°", [_name(3, electrodes=9), _name(3)]),
         Ordering("Longer windows, at 1°", [_name(1, cycles) for cycles in (1, 2, 7)]),
     ],
-    matching=Matching(Step(one_cycle, (3.0, ("paper",))), response=0.881, tolerance=0.015),
+    matching=Matching(Step(one_cycle, (3.0, ("paper",))), response=0.55, tolerance=0.015),
     stages=[
         [
             Step(one_cycle, (3.0, ("default",))),
@@ -145,9 +151,9 @@ PAPER = Paper(
         [_online_step(size_deg) for size_deg in (0.5, 1.0, 2.0)],
         [_online_step(3.0)],
     ],
-    if_low="The simulated cortex and eyes. Matching puts all the errors at 3° down to noise, in "
-    "which the smaller cells' responses then sink; the paper's people did as well at 2°, so their "
-    "errors had other causes. The gaze also misses by 0.25°, which at 0.5° is often a neighbour.",
+    if_low="The simulated cortex. Matching puts all the errors at 3° down to noise, in which the "
+    "smaller cells' responses then sink. The paper's people did as well at 2°, so their errors had "
+    "other causes. A steadier gaze does not help.",
     plots=[
         Plot(
             "Accuracy and actual ITR against the window, as in the paper's figure 6.",
@@ -168,7 +174,7 @@ PAPER = Paper(
         )
     ],
     pictures=from_report(space.patterns),
-    traits={"field_width": 0.6},
-    grounds="The receptive field is 0.6 times the typical width, which fits the amplitudes that "
-    "the paper gives for one person at the four sizes.",
+    traits=LABORATORY | {"field_width": 0.8, "fixation_error_deg": 0.08},
+    grounds=f"{LABORATORY_GROUNDS} Their receptive field and their gaze were fitted to the "
+    "amplitudes that the paper gives for one person at the four sizes.",
 )

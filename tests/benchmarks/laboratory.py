@@ -36,7 +36,7 @@ def amplitudes(trials, frequencies_hz):
                 waves = np.exp(-2j * np.pi * np.outer(hz / RATE_HZ + BINS / len(samples), samples))
                 power = np.square(abs(waves @ trial.T)).mean(axis=1)
                 powers.append(power[0] - power[1:].mean())
-        found.append(np.sqrt(np.mean(powers)))
+        found.append(np.sqrt(max(np.mean(powers), 0)))
     return np.array(found)
 
 

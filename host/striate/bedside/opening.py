@@ -8,6 +8,8 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from striate.bedside.awake import staying_awake
 from striate.bedside.console import CarerConsole
 from striate.bedside.flow import Flow, FlowOptions, Summary
@@ -43,6 +45,8 @@ def spell_at_bedside(
     if display and person.board is None and _uses_photodiode(profiles, options.profile):
         display = replace(display, photodiode=True)
     with ExitStack() as stack:
+        # Its matrices are small, and more threads would take the frame loop's and the edge's cores.
+        stack.enter_context(threadpool_limits(1))
         publish = stack.enter_context(publishing(lsl))
         voice = Voice(folder=sounds)
         try:

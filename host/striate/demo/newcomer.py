@@ -6,8 +6,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from threadpoolctl import threadpool_limits
-
 from striate.bedside.console import CarerConsole
 from striate.bedside.flow import FlowOptions
 from striate.bedside.writing.composer import Turn
@@ -125,8 +123,7 @@ def bedside_demo(
         tell(f"Speech is saved in {sounds} and not played: {why}.")
     changes = {"record": record is not None, "edge": "" if edge in (None, "local") else edge}
     options = FlowOptions("Simulated", changes, record=record)
-    # These matrices are small: on a busy machine, more threads would only wait for each other.
-    with TemporaryDirectory(prefix="striate-demo-") as folder, threadpool_limits(1):
+    with TemporaryDirectory(prefix="striate-demo-") as folder:
         # With a guardian, closing the window would set off an alarm that outlives the demo.
         summary = simulate_bedside(
             options, display, person, sounds, folder, lsl=lsl, tell=tell, guarded=False

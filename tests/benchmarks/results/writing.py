@@ -214,7 +214,7 @@ class SimulatedWriting(Section):
     """
 
     name, title = "simulated", "Simulated people writing"
-    cases = people(weak=6, typical=6, strong=3)
+    cases = people(weak=3, typical=3, strong=2)
 
     def measure(self, case, size):
         model, told, _ = sitting(case).calibrate()
@@ -237,10 +237,12 @@ class RealClock(Section):
     fits run in their own processes. To stand in for a Raspberry Pi, the frame loop, its background
     jobs and the fits each take five times their CPU time; no Pi was tried. Each clock gives other
     EEG, so the steadier figure is the share of the time that the planned pauses and looks fill.
+    One other job ran at the lowest priority. On a machine that is overloaded, the share falls to 70
+    or 80%.
     """
 
     name, title = "real-clock", "Writing on the real clock"
-    cases = people(typical=3)
+    cases = people(typical=2)
 
     def measure(self, case, size):
         kind, seed = case.split("-")

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from striate.paradigms import PARADIGMS, ParadigmError, load_paradigm
 from striate.paradigms.description import write_description
 
-EXAMPLES = sorted((Path(__file__).parents[3] / "docs" / "examples").glob("*.toml"))
+FOLDER = Path(__file__).parents[3] / "docs" / "examples"
+EXAMPLES = sorted(set(FOLDER.glob("*.toml")) - {FOLDER / "it.toml"})  # that one is a language
 BOARD = 'version = 1\nlabels = ["sí", "no"]\nfrequencies_hz = [9.5, 13]\nwindow_s = 2.5\n'
 
 
